@@ -1,0 +1,11 @@
+// Compiles src/ to dist/.
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+execFileSync(process.execPath, [inProject("node_modules/typescript/bin/tsc"), "-p", inProject("")], {
+  stdio: "inherit",
+});
+if (existsSync(inProject("dist/cli/main.js"))) chmodSync(inProject("dist/cli/main.js"), 0o755);

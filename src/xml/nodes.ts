@@ -1,0 +1,173 @@
+/**
+ * The tree. What makes it fast: every node has one shape; a value stays a range of the input until XPath asks for it;
+ * and an element that holds only text keeps that range itself, with no child until something needs one.
+ */
+import { type Name, NO_NAME, Scope } from "./names.js";
+import { decodeRange } from "./references.js";
+
+export const ELEMENT = 1;
+export const ATTRIBUTE = 2;
+export const TEXT = 3;
+export const PI = 7;
+export const COMMENT = 8;
+export const DOCUMENT = 9;
+export const NAMESPACE = 13;
+
+/** More children, or more of this text, may still arrive. */
+export const OPEN = 1;
+/** The element's only child is the text in its own `data`. */
+export const LEAF = 2;
+/** The range holds references or line ends to normalise, or a character that output must escape. */
+export const ESCAPED = 4;
+/** The range holds bytes outside ASCII. */
+export const WIDE = 8;
+/** The text came in pieces, which are its children. */
+export const PIECES = 16;
+/** The text is to be written with escaping disabled. */
+export const RAW = 32;
+/** The element is, or is above, the parent of a record. */
+export const HAS_RECORDS = 64;
+/** A running total was started at this node. */
+export const TALLIED = 128;
+/** Released siblings stood just before this node. */
+export const GAP = 256;
+/** The element or document is too large to transform in one go. */
+export const LARGE = 512;
+/** The document will get no further element. */
+export const ROOTED = 1024;
+/** Scratch marks of a release in progress: the node stays, and so does all below it. */
+export const KEPT = 2048;
+export const KEPT_WHOLE = 4096;
+
+/** Thrown by a read that reaches the end of what has arrived. Whoever started the read waits and tries again. */
+export const PENDING = Object.freeze({ pending: true });
+
+export class XmlNode {
+  declare kind: number;
+  declare flags: number;
+  declare name: Name;
+  declare parent: XmlNode | null;
+  declare previous: XmlNode | null;
+  declare next: XmlNode | null;
+  /** Null in a LEAF: use `firstChild` unless text does not matter. */
+  declare first: XmlNode | null;
+  /** The first attribute; the rest follow by `next`. */
+  declare attributes: XmlNode | null;
+  declare scope: Scope;
+  /** The value, or the buffer that `start` and `end` are a range of. */
+  declare data: Buffer | string;
+  declare start: number;
+  declare end: number;
+  /** Rises in document order within one tree. A number is left free after each element, for its text. */
+  declare order: number;
+
+  constructor(kind: number, name: Name, parent: XmlNode | null, scope: Scope, order: number) {
+    this.kind = kind;
+    this.flags = 0;
+    this.name = name;
+    this.parent = parent;
+    this.previous = null;
+    this.next = null;
+    this.first = null;
+    this.attributes = null;
+    this.scope = scope;
+    this.data = "";
+    this.start = 0;
+    this.end = 0;
+    this.order = order;
+  }
+}
+
+/** A node with a value and no parent. */
+export function valueNode(kind: number, name: Name, value: string): XmlNode {
+  const node = new XmlNode(kind, name, null, Scope.EMPTY, 0);
+  node.data = value;
+  return node;
+}
+
+export function firstChild(node: XmlNode): XmlNode | null {
+  if ((node.flags & (LEAF | PIECES)) === 0) return node.first;
+  if (node.kind === TEXT) return null;
+  let order = node.order + 1;
+  for (let attribute = node.attributes; attribute !== null; attribute = attribute.next) order = attribute.order + 1;
+  const text = new XmlNode(TEXT, NO_NAME, node, node.scope, order);
+  text.data = node.data;
+  text.start = node.start;
+  text.end = node.end;
+  text.flags = node.flags & (ESCAPED | WIDE);
+  node.flags &= ~(LEAF | ESCAPED | WIDE);
+  node.data = "";
+  node.first = text;
+  return text;
+}
+
+/** The value that a node holds itself: that of an attribute, a LEAF, a comment, or text that is not in pieces. */
+export function ownValue(node: XmlNode): string {
+  const data = node.data;
+  if (typeof data === "string") return data;
+  const { start, end, flags } = node;
+  if (flags & ESCAPED) return decodeRange(data, start, end, node.kind === ATTRIBUTE);
+  if (flags & WIDE) return data.toString("utf8", start, end);
+  return asciiString(data, start, end);
+}
+
+/** A call into Buffer costs more than building a short string here. */
+function asciiString(data: Buffer, start: number, end: number): string {
+  if (end - start > 12) return data.toString("latin1", start, end);
+  let text = "";
+  let at = start;
+  for (; at + 4 <= end; at += 4) text += String.fromCharCode(data[at], data[at + 1], data[at + 2], data[at + 3]);
+  for (; at < end; at++) text += String.fromCharCode(data[at]);
+  return text;
+}
+
+/** XPath's string value. */
+export function stringValue(node: XmlNode): string {
+  if (node.flags & OPEN) throw PENDING;
+  if (node.first === null) return ownValue(node);
+  let text = "";
+  for (let at: XmlNode | null = node.first; at !== null; at = nextInSubtree(at, node)) {
+    if (at.first === null && (at.kind === TEXT || at.kind === ELEMENT)) text += ownValue(at);
+  }
+  return text;
+}
+
+/** The next node in document order below `top`, as stored: a LEAF has no child, and text has its pieces. */
+export function nextInSubtree(node: XmlNode, top: XmlNode): XmlNode | null {
+  if (node.first !== null) return node.first;
+  for (let at = node; at !== top; at = at.parent!) if (at.next !== null) return at.next;
+  return null;
+}
+
+export function children(node: XmlNode): XmlNode[] {
+  if (node.flags & OPEN) throw PENDING;
+  const found: XmlNode[] = [];
+  for (let child = firstChild(node); child !== null; child = child.next) found.push(child);
+  return found;
+}
+
+/** The child elements that have arrived. */
+export function childElements(node: XmlNode): XmlNode[] {
+  const found: XmlNode[] = [];
+  for (let child = node.first; child !== null; child = child.next) if (child.kind === ELEMENT) found.push(child);
+  return found;
+}
+
+export function attributesOf(element: XmlNode): XmlNode[] {
+  const found: XmlNode[] = [];
+  for (let attribute = element.attributes; attribute !== null; attribute = attribute.next) found.push(attribute);
+  return found;
+}
+
+export function attributeValue(element: XmlNode, uri: string, local: string): string | undefined {
+  for (let attribute = element.attributes; attribute !== null; attribute = attribute.next) {
+    if (attribute.name.local === local && attribute.name.uri === uri) return ownValue(attribute);
+  }
+  return undefined;
+}
+
+export function rootOf(node: XmlNode): XmlNode {
+  let root = node;
+  while (root.parent !== null) root = root.parent;
+  return root;
+}
