@@ -26,3 +26,15 @@ export class LimitError extends Error {
     super(`limits.${limit} (${value}) was exceeded`);
   }
 }
+
+/** What was asked for cannot be written as XML. */
+export class OutputError extends Error {
+  override readonly name = "OutputError";
+
+  constructor(
+    readonly kind: "character" | "namespace" | "encoding",
+    message: string,
+  ) {
+    super(message);
+  }
+}

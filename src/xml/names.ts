@@ -1,5 +1,8 @@
 /** Names and namespace scopes, shaped so that testing a name compares integers and writing one copies bytes. */
 
+import type { Markup } from "./output.js";
+import type { Tags } from "./writer.js";
+
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
 
@@ -31,8 +34,10 @@ export class Name {
   readonly qualified: string;
   /** The registered id of the expanded name, or 0. */
   readonly id: number;
-  /** The qualified name in UTF-8. */
-  readonly bytes: Uint8Array;
+  /** The writer's caches: how this name was last written, as an element and as an attribute. */
+  tags: Tags | null = null;
+  attributeStart: Markup | null = null;
+  attributeScope: Scope | null = null;
 
   constructor(prefix: string, uri: string, local: string) {
     this.prefix = prefix;
@@ -40,7 +45,6 @@ export class Name {
     this.local = local;
     this.qualified = prefix === "" ? local : `${prefix}:${local}`;
     this.id = ids.get(uri)?.get(local) ?? 0;
-    this.bytes = new TextEncoder().encode(this.qualified);
   }
 
   equals(other: Name): boolean {
@@ -56,6 +60,8 @@ export class Scope {
   static readonly EMPTY: Scope = new Scope(null, "xml", XML_NAMESPACE);
 
   readonly size: number;
+  /** A scope whose every binding is known to hold here too, which saves comparing them again. */
+  covers: Scope | null = null;
 
   private constructor(
     readonly parent: Scope | null,

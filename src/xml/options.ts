@@ -6,7 +6,7 @@ export interface XmlLimits {
   readonly depth: number;
   /** Attributes and namespace declarations on one element. */
   readonly attributes: number;
-  /** Bytes in one name. */
+  /** Bytes in one name or namespace URI. */
   readonly nameLength: number;
   /** Namespace declarations in scope at once. */
   readonly namespaces: number;

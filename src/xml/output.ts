@@ -1,0 +1,187 @@
+/**
+ * A growing run of output bytes. What makes it fast: markup is prepared once and stored eight bytes at a time, and
+ * short strings are encoded here, which costs less than a call into Buffer.
+ */
+import { OutputError } from "./errors.js";
+import { escapeAttribute, escapeText } from "./references.js";
+
+/** Bytes that are written as they are. Valid UTF-8 never forms a NaN, so doubles carry it unchanged. */
+export class Markup {
+  readonly length: number;
+  readonly head: number;
+  readonly second: number;
+  readonly rest: number[] = [];
+
+  constructor(text: string) {
+    this.length = Buffer.byteLength(text);
+    const padded = Buffer.alloc(this.length + 16);
+    padded.write(text);
+    this.head = padded.readDoubleLE(0);
+    this.second = padded.readDoubleLE(8);
+    for (let at = 16; at < this.length; at += 8) this.rest.push(padded.readDoubleLE(at));
+  }
+}
+
+const plainAscii = (special: string) =>
+  Uint8Array.from({ length: 256 }, (_, code) =>
+    (code >= 0x20 || code === 9 || code === 10) && !special.includes(String.fromCharCode(code)) ? 1 : 0,
+  );
+const PLAIN_IN_TEXT = plainAscii("<>&");
+const PLAIN_IN_VALUE = plainAscii('<>&"\t\n');
+
+const ILLEGAL = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
+const SHORT = 64;
+const INITIAL_SIZE = 128 * 1024;
+/** Room that is always free past `position`, so that whole words and single bytes can be stored unchecked. */
+const SLACK = 32;
+
+/** Buffers are reused but never leave this file: `take` hands out copies. */
+const spare: { bytes: Buffer; view: DataView }[] = [];
+const SPARES_KEPT = 8;
+
+function allocate(size: number): { bytes: Buffer; view: DataView } {
+  const bytes = Buffer.allocUnsafeSlow(size);
+  return { bytes, view: new DataView(bytes.buffer) };
+}
+
+const RELEASED = allocate(SLACK);
+
+export function checkCharacters(text: string): string {
+  const illegal = ILLEGAL.exec(text);
+  if (illegal === null) return text;
+  const code = illegal[0].codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
+  throw new OutputError("character", `U+${code} cannot be written in XML`);
+}
+
+export class Output {
+  bytes: Buffer;
+  position = 0;
+  private view: DataView;
+  private limit: number;
+
+  /** `beforeGrowth` is told the size that is needed, and may throw. */
+  constructor(private readonly beforeGrowth: ((size: number) => void) | null = null) {
+    const { bytes, view } = spare.pop() ?? allocate(INITIAL_SIZE);
+    this.bytes = bytes;
+    this.view = view;
+    this.limit = bytes.length - SLACK;
+  }
+
+  private grow(extra: number): void {
+    this.beforeGrowth?.(this.position + extra);
+    const { bytes, view } = allocate(2 * (this.position + extra) + SLACK);
+    this.bytes.copy(bytes, 0, 0, this.position);
+    this.bytes = bytes;
+    this.view = view;
+    this.limit = bytes.length - SLACK;
+  }
+
+  /** Only a few of these may follow one another. */
+  byte(value: number): void {
+    this.bytes[this.position++] = value;
+  }
+
+  markup(markup: Markup): void {
+    const length = markup.length;
+    if (this.position + length > this.limit) this.grow(length);
+    const { view, position } = this;
+    view.setFloat64(position, markup.head, true);
+    view.setFloat64(position + 8, markup.second, true);
+    if (length > 16) {
+      const rest = markup.rest;
+      for (let index = 0; index < rest.length; index++) view.setFloat64(position + 16 + 8 * index, rest[index], true);
+    }
+    this.position = position + length;
+  }
+
+  range(data: Buffer, start: number, end: number): void {
+    if (this.position + (end - start) > this.limit) this.grow(end - start);
+    const bytes = this.bytes;
+    let position = this.position;
+    if (end - start > SHORT) position += data.copy(bytes, position, start, end);
+    else for (let at = start; at < end; at++) bytes[position++] = data[at];
+    this.position = position;
+  }
+
+  /** Copies checked input into an attribute's value, or writes nothing and gives false if it needs escaping. */
+  valueRange(data: Buffer, start: number, end: number): boolean {
+    if (this.position + (end - start) > this.limit) this.grow(end - start);
+    const bytes = this.bytes;
+    let position = this.position;
+    for (let at = start; at < end; at++) {
+      const byte = data[at];
+      if (PLAIN_IN_VALUE[byte] === 0) return false;
+      bytes[position++] = byte;
+    }
+    this.position = position;
+    return true;
+  }
+
+  text(text: string): void {
+    if (!this.short(text, PLAIN_IN_TEXT)) this.raw(escapeText(checkCharacters(text)));
+  }
+
+  value(text: string): void {
+    if (!this.short(text, PLAIN_IN_VALUE)) this.raw(escapeAttribute(checkCharacters(text)));
+  }
+
+  raw(text: string): void {
+    if (this.position + 3 * text.length > this.limit) {
+      const length = Buffer.byteLength(text);
+      if (this.position + length > this.limit) this.grow(length);
+    }
+    this.position += this.bytes.write(text, this.position);
+  }
+
+  /** Writes a short string of common characters, or writes nothing and gives false. */
+  private short(text: string, plain: Uint8Array): boolean {
+    const length = text.length;
+    if (length > SHORT) return false;
+    if (this.position + 5 * length > this.limit) this.grow(5 * length);
+    const bytes = this.bytes;
+    let position = this.position;
+    for (let index = 0; index < length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 0x80) {
+        if (plain[code] === 1) bytes[position++] = code;
+        else if (code === 0x26) {
+          this.view.setUint32(position, 0x26616d70);
+          bytes[position + 4] = 0x3b;
+          position += 5;
+        } else return false;
+      } else if (code < 0x800) {
+        bytes[position++] = 0xc0 | (code >> 6);
+        bytes[position++] = 0x80 | (code & 0x3f);
+      } else if (code < 0xd800) {
+        bytes[position++] = 0xe0 | (code >> 12);
+        bytes[position++] = 0x80 | ((code >> 6) & 0x3f);
+        bytes[position++] = 0x80 | (code & 0x3f);
+      } else return false;
+    }
+    this.position = position;
+    return true;
+  }
+
+  cut(start: number, end: number): void {
+    this.bytes.copyWithin(start, end, this.position);
+    this.position -= end - start;
+  }
+
+  /** Removes the first bytes and gives them. */
+  take(count: number): Buffer {
+    const taken = Buffer.allocUnsafe(count);
+    this.bytes.copy(taken, 0, 0, count);
+    if (count === this.position) this.position = 0;
+    else this.cut(0, count);
+    return taken;
+  }
+
+  release(): void {
+    if (this.bytes.length === INITIAL_SIZE && spare.length < SPARES_KEPT)
+      spare.push({ bytes: this.bytes, view: this.view });
+    this.bytes = RELEASED.bytes;
+    this.view = RELEASED.view;
+    this.position = 0;
+    this.limit = -1;
+  }
+}

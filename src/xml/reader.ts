@@ -1,0 +1,289 @@
+/** Grows a tree from what the scanner reads, building only what the projection asks for. */
+import { INK } from "./characters.js";
+import { type Name, NO_NAME } from "./names.js";
+import {
+  ATTRIBUTE,
+  COMMENT,
+  childElements,
+  DOCUMENT,
+  ELEMENT,
+  ESCAPED,
+  LARGE,
+  LEAF,
+  OPEN,
+  ownValue,
+  PI,
+  PIECES,
+  ROOTED,
+  TEXT,
+  WIDE,
+  XmlNode,
+} from "./nodes.js";
+import type { InputOptions, Watcher } from "./options.js";
+import { Projection } from "./projection.js";
+import { decodeRange } from "./references.js";
+import { Scanner } from "./scanner.js";
+
+export interface ReaderOptions extends InputOptions {
+  readonly watcher?: Watcher;
+}
+
+/** How a stylesheet wants its input built. */
+export interface TreeOptions {
+  readonly projection: Projection;
+  /** Whether text that is only white space is dropped from this element. */
+  readonly strips: ((element: XmlNode) => boolean) | null;
+  /** Called with each element as it joins the tree. */
+  readonly onElement: ((element: XmlNode) => void) | null;
+  readonly pieceSize: number;
+}
+
+export const PLAIN_TREE: TreeOptions = {
+  projection: Projection.EVERYTHING,
+  strips: null,
+  onElement: null,
+  pieceSize: 8192,
+};
+
+const { EVERYTHING, NOTHING } = Projection;
+const LARGE_BYTES = 64 * 1024;
+const isBlank = (text: string): boolean => !/[^ \t\r\n]/.test(text);
+
+export class Reader extends Scanner {
+  readonly document: XmlNode;
+
+  private readonly watcher: Watcher | undefined;
+  private readonly within: InputOptions["within"];
+  private readonly single: boolean;
+  /** Elements down to this depth take the slow path. */
+  private readonly outerDepth: number;
+  private parent: XmlNode;
+  /** The last child of `parent`. Release must leave it linked. */
+  private last: XmlNode | null = null;
+  private projection: Projection;
+  private order = 1;
+  /** For each open element, by depth: its node if it was built, the projection around it, and where it began. */
+  private readonly nodes: (XmlNode | null)[] = [null];
+  private readonly outerProjections: Projection[] = [NOTHING];
+  private readonly offsets: number[] = [0];
+  private readonly watched: XmlNode[] = [];
+  /** Text that arrives in pieces. It joins the tree once it is known not to be stripped. */
+  private openText: XmlNode | null = null;
+  private lastPiece: XmlNode | null = null;
+  private unlinkedBytes = 0;
+  /** With `within`: holds what follows that element, from this offset on. */
+  private outside: XmlNode | null = null;
+  private outsideOffset = 0;
+
+  constructor(
+    options: ReaderOptions = {},
+    private readonly tree: TreeOptions = PLAIN_TREE,
+  ) {
+    super(options, tree.pieceSize);
+    this.watcher = options.watcher;
+    this.within = options.within;
+    this.single = options.fragment !== true && options.within === undefined;
+    this.outerDepth = Math.max(options.watcher?.depth ?? 0, options.within === undefined ? 1 : 2);
+    this.document = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.document.flags = OPEN;
+    this.projection = options.within === undefined ? tree.projection : NOTHING;
+  }
+
+  get trailer(): XmlNode[] {
+    return this.outside === null ? [] : childElements(this.outside);
+  }
+
+  /** Input bytes that the reader holds outside the document. */
+  get buffered(): number {
+    const trailer = this.outside?.first ? this.base + this.data.length - this.outsideOffset : 0;
+    return this.unscanned + this.unlinkedBytes + trailer;
+  }
+
+  override end(): void {
+    super.end();
+    if (this.openText !== null) this.closeText();
+    this.closeNode(this.document, this.base + this.data.length);
+  }
+
+  protected override startElement(name: Name, attributes: number, end: number, empty: boolean): void {
+    if (this.openText !== null) this.closeText();
+    const depth = this.depth;
+    const projection = this.projection.child(name);
+    this.outerProjections[depth] = this.projection;
+    this.offsets[depth] = this.base + end;
+    this.projection = projection;
+    if (projection === NOTHING) this.nodes[depth] = null;
+    else {
+      const element = this.element(name, attributes, this.parent);
+      this.append(element);
+      this.nodes[depth] = this.parent = element;
+      this.last = null;
+      if (this.tree.onElement !== null) this.tree.onElement(element);
+    }
+    if (depth <= this.outerDepth) this.startOuter(name, attributes, this.base + end, empty);
+  }
+
+  private element(name: Name, attributes: number, parent: XmlNode): XmlNode {
+    const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order++);
+    element.flags = OPEN;
+    const ranges = this.attributeRanges;
+    let previous: XmlNode | null = null;
+    for (let index = 0; index < attributes; index++) {
+      const attribute = new XmlNode(ATTRIBUTE, this.attributeNames[index], element, this.scope, this.order++);
+      attribute.data = this.data;
+      attribute.start = ranges[3 * index];
+      attribute.end = ranges[3 * index + 1];
+      attribute.flags = ranges[3 * index + 2];
+      if (previous === null) element.attributes = attribute;
+      else previous.next = attribute;
+      previous = attribute;
+    }
+    this.order++;
+    return element;
+  }
+
+  private startOuter(name: Name, attributes: number, offset: number, empty: boolean): void {
+    const { depth, watcher, within } = this;
+    if (depth === 1 && this.single) this.document.flags |= ROOTED;
+    if (depth === 2 && this.outside === null && name.local === within?.local && name.uri === within.uri) {
+      this.nodes[depth] = this.document;
+      this.projection = this.tree.projection;
+    }
+    if (watcher === undefined || depth > watcher.depth) return;
+    const element = this.nodes[depth] ?? this.element(name, attributes, this.watched[depth - 1] ?? this.document);
+    this.watched[depth] = element;
+    const choice = watcher.start(element, depth, offset, empty);
+    if (choice === "skip") this.projection = NOTHING;
+    else if (choice === "stop") this.stopped = true;
+  }
+
+  protected override endElement(start: number): void {
+    if (this.openText !== null) this.closeText();
+    const depth = this.depth;
+    const node = this.nodes[depth];
+    this.projection = this.outerProjections[depth];
+    if (node !== null) {
+      this.closeNode(node, this.base + start - this.offsets[depth]);
+      this.nodes[depth] = null;
+      if (node === this.document) this.leaveDocument(this.base + start);
+      else {
+        this.parent = node.parent!;
+        this.last = node;
+      }
+    }
+    if (depth <= this.outerDepth && this.watcher !== undefined && depth <= this.watcher.depth) {
+      this.watched[depth].flags &= ~OPEN;
+      this.watcher.end?.(this.watched[depth], depth, this.base + start);
+    }
+  }
+
+  private closeNode(node: XmlNode, size: number): void {
+    node.flags = (node.flags & ~OPEN) | (size > LARGE_BYTES ? LARGE : 0);
+  }
+
+  private leaveDocument(offset: number): void {
+    this.outside = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, this.order++);
+    this.outsideOffset = offset;
+    this.last = null;
+    this.projection = new Projection(false, false, () => EVERYTHING);
+  }
+
+  private append(node: XmlNode): void {
+    const last = this.last;
+    if (last === null) this.parent.first = node;
+    else {
+      last.next = node;
+      node.previous = last;
+    }
+    this.last = node;
+  }
+
+  protected override text(start: number, end: number, flags: number, whole: boolean): void {
+    if (!this.projection.text) return;
+    if (!whole || this.openText !== null) {
+      this.addPiece(this.range(TEXT, start, end, flags), end - start);
+      if (whole) this.closeText();
+      return;
+    }
+    if ((flags & (INK | ESCAPED)) !== INK && this.stripsHere()) {
+      if (!(flags & INK) || isBlank(decodeRange(this.data, start, end, false))) return;
+    }
+    const parent = this.parent;
+    if (this.last === null && this.data[end + 1] === 0x2f && parent.kind === ELEMENT) {
+      parent.data = this.data;
+      parent.start = start;
+      parent.end = end;
+      parent.flags |= LEAF | (flags & (ESCAPED | WIDE));
+    } else this.append(this.range(TEXT, start, end, flags));
+  }
+
+  private range(kind: number, start: number, end: number, flags: number): XmlNode {
+    const node = new XmlNode(kind, NO_NAME, this.parent, this.scope, this.order++);
+    node.data = this.data;
+    node.start = start;
+    node.end = end;
+    node.flags = flags & (ESCAPED | WIDE);
+    return node;
+  }
+
+  /** A node whose value is the range as it stands, apart from its line ends. */
+  private literal(kind: number, name: Name, start: number, end: number): XmlNode {
+    const node = new XmlNode(kind, name, this.parent, this.scope, this.order++);
+    node.data = this.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
+    return node;
+  }
+
+  private stripsHere(): boolean {
+    if (this.parent === this.document) return this.within !== undefined;
+    return this.tree.strips !== null && this.outside === null && this.tree.strips(this.parent);
+  }
+
+  private addPiece(piece: XmlNode, bytes: number): void {
+    let text = this.openText;
+    if (text === null) {
+      text = this.openText = new XmlNode(TEXT, NO_NAME, this.parent, this.scope, this.order++);
+      text.flags = OPEN | PIECES;
+      text.first = piece;
+    } else {
+      this.lastPiece!.next = piece;
+      piece.previous = this.lastPiece;
+      text.flags |= LARGE;
+    }
+    piece.parent = text;
+    piece.order = this.order++;
+    this.lastPiece = piece;
+    if (this.last === text) return;
+    if (this.stripsHere() && isBlank(ownValue(piece))) this.unlinkedBytes += bytes;
+    else {
+      this.append(text);
+      this.unlinkedBytes = 0;
+    }
+  }
+
+  private closeText(): void {
+    this.openText!.flags &= ~OPEN;
+    this.openText = this.lastPiece = null;
+    this.unlinkedBytes = 0;
+  }
+
+  protected override section(start: number, end: number): void {
+    if (this.projection.text) this.addPiece(this.literal(TEXT, NO_NAME, start, end), end - start);
+  }
+
+  protected override comment(start: number, end: number): void {
+    if (this.openText !== null) this.closeText();
+    if (this.projection.others) this.append(this.literal(COMMENT, NO_NAME, start, end));
+  }
+
+  protected override instruction(target: Name, start: number, end: number): void {
+    if (this.openText !== null) this.closeText();
+    if (this.projection.others) this.append(this.literal(PI, target, start, end));
+  }
+}
+
+export function parseXml(input: Buffer | string, options?: ReaderOptions, tree?: TreeOptions): XmlNode {
+  const reader = new Reader(options, tree);
+  reader.write(typeof input === "string" ? Buffer.from(input) : input);
+  reader.end();
+  return reader.document;
+}

@@ -1,0 +1,504 @@
+/**
+ * Splits UTF-8 bytes into markup and text, and makes every well-formedness check. What makes it fast: it never decodes
+ * a chunk, tables classify bytes, and names are predicted (spellings.ts). Whatever a chunk's end cuts short is carried
+ * over and scanned again, so there is no state inside a token.
+ */
+import { isUtf8 } from "node:buffer";
+import {
+  firstIllegal,
+  IN_TEXT,
+  IN_VALUE,
+  INCOMPLETE,
+  INK,
+  INVALID,
+  isCharacterAt,
+  NAME,
+  referenceEnd,
+  SPACE,
+  STOP,
+  wholeCharacters,
+} from "./characters.js";
+import { LimitError, XmlError } from "./errors.js";
+import { type Name, Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./names.js";
+import { ESCAPED, WIDE } from "./nodes.js";
+import { DEFAULT_XML_LIMITS, type InputOptions, type XmlLimits } from "./options.js";
+import { decodeRange } from "./references.js";
+import { documentStart, type Spelling, spellingOf } from "./spellings.js";
+
+const LESS = 0x3c;
+const GREATER = 0x3e;
+const SLASH = 0x2f;
+const BANG = 0x21;
+const QUESTION = 0x3f;
+const AMPERSAND = 0x26;
+const BRACKET = 0x5d;
+const RETURN = 0x0d;
+
+const EMPTY = Buffer.alloc(0);
+const EMPTY_VIEW = new DataView(new ArrayBuffer(0));
+/** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
+const LONG_TOKEN = 2048;
+
+const DECLARATION =
+  /^<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>$/;
+
+export abstract class Scanner {
+  /** The attributes of the tag just read: their names, and for each its start, end and flags. */
+  protected readonly attributeNames: Name[] = [];
+  protected readonly attributeRanges: number[] = [];
+  protected depth = 0;
+  protected scope: Scope;
+  protected data: Buffer = EMPTY;
+  /** The input offset of `data`. */
+  protected base = 0;
+  protected stopped = false;
+
+  private readonly limits: XmlLimits;
+  private readonly fragment: boolean;
+  private view: DataView = EMPTY_VIEW;
+  private readonly open: Spelling[] = [];
+  private readonly outerScopes: Scope[] = [];
+  private readonly attributeSpellings: Spelling[] = [];
+  private attributeCount = 0;
+  /** The tag just read declares a namespace. */
+  private declares = false;
+  private previous: Spelling = documentStart();
+  private previousWasEnd = false;
+  private carried: Buffer[] = [];
+  private carriedLength = 0;
+  private rescanAt = 0;
+  /** How much of `data` was carried over. */
+  private heldOfData = 0;
+  private atStart = true;
+  private inSection = false;
+  private hasRoot = false;
+
+  /** Text cut by a chunk's end is carried over while it is shorter than `pieceSize`, and else reported in pieces. */
+  constructor(
+    options: InputOptions,
+    private readonly pieceSize: number,
+  ) {
+    this.limits = options.limits === undefined ? DEFAULT_XML_LIMITS : { ...DEFAULT_XML_LIMITS, ...options.limits };
+    this.fragment = options.fragment === true;
+    this.scope = options.namespaces ?? Scope.EMPTY;
+  }
+
+  /** `end` is the position in `data` after the start tag. */
+  protected abstract startElement(name: Name, attributes: number, end: number, empty: boolean): void;
+  protected abstract endElement(start: number): void;
+  /** `flags` are ESCAPED, WIDE and INK. Unless `whole`, a section or another piece may continue the text. */
+  protected abstract text(start: number, end: number, flags: number, whole: boolean): void;
+  protected abstract section(start: number, end: number): void;
+  protected abstract comment(start: number, end: number): void;
+  protected abstract instruction(target: Name, start: number, end: number): void;
+
+  /** Bytes taken in that no callback has seen yet. */
+  protected get unscanned(): number {
+    return this.carriedLength;
+  }
+
+  write(chunk: Buffer): void {
+    if (this.stopped || chunk.length === 0) return;
+    if (this.carriedLength === 0) {
+      this.consume(chunk, false);
+      return;
+    }
+    this.carried.push(chunk);
+    this.carriedLength += chunk.length;
+    if (this.carriedLength >= this.rescanAt) this.consume(Buffer.concat(this.carried), false);
+  }
+
+  end(): void {
+    if (!this.stopped && this.carriedLength > 0) this.consume(Buffer.concat(this.carried), true);
+    if (this.stopped) return;
+    const at = this.data.length;
+    if (this.depth > 0) this.fail(`the input ends before </${shorten(this.open[this.depth - 1].text)}>`, at);
+    if (this.carriedLength > 0 || this.inSection) this.fail("the input ends inside markup", at);
+    if (!this.hasRoot && !this.fragment) this.fail("the input has no element", at);
+  }
+
+  private consume(data: Buffer, last: boolean): void {
+    this.base += this.data.length - this.heldOfData;
+    this.data = data;
+    this.view = new DataView(data.buffer, data.byteOffset, data.length);
+    const end = wholeCharacters(data);
+    if (!isUtf8(end === data.length ? data : data.subarray(0, end)) || (last && end < data.length)) {
+      throw new XmlError("encoding", "the input is not valid UTF-8", this.base + firstInvalidByte(data));
+    }
+    let at = this.atStart ? this.prolog(data, end, last) : 0;
+    if (this.inSection) at = this.sectionContent(data, at, end);
+    if (!this.atStart && !this.inSection) at = this.content(data, at, end, last);
+    const rest = data.length - at;
+    if (rest > this.limits.markup && !this.stopped) throw new LimitError("markup", this.limits.markup);
+    this.heldOfData = rest;
+    this.carried = rest === 0 ? [] : [data.subarray(at)];
+    this.carriedLength = rest;
+    this.rescanAt = rest > LONG_TOKEN ? Math.min(2 * rest, this.limits.markup + 1) : 0;
+  }
+
+  private fail(message: string, at: number): never {
+    throw new XmlError("malformed", message, this.base + at);
+  }
+
+  /** Passes the byte-order mark and the declaration. Blank lines ahead of a declaration are a leniency. */
+  private prolog(data: Buffer, end: number, last: boolean): number {
+    const start = data[0] === 0xef && data[1] === 0xbb && data[2] === 0xbf ? 3 : 0;
+    let at = start;
+    while (at < end && SPACE[data[at]]) at++;
+    const opening = data.toString("latin1", at, Math.min(at + 6, end));
+    if (!last && opening.length < 6 && "<?xml".startsWith(opening)) return 0;
+    if (!opening.startsWith("<?xml") || !SPACE[data[at + 5]]) {
+      this.atStart = false;
+      return start;
+    }
+    const close = data.indexOf("?>", at);
+    if (close < 0) return 0;
+    const declaration = data.toString("latin1", at, close + 2);
+    if (!DECLARATION.test(declaration) || /[\v\f\xa0]/.test(declaration))
+      this.fail("the XML declaration is not valid", at);
+    this.atStart = false;
+    return close + 2;
+  }
+
+  private content(data: Buffer, start: number, end: number, last: boolean): number {
+    let at = start;
+    while (at < end) {
+      let next: number;
+      if (data[at] !== LESS) next = this.characters(data, at, end, last);
+      else if (at + 1 === end) break;
+      else {
+        const second = data[at + 1];
+        if (second === SLASH) next = this.endTag(data, at, end);
+        else if (second === BANG || second === QUESTION) {
+          next = second === BANG ? this.declaration(data, at, end) : this.processingInstruction(data, at, end);
+          if (this.inSection) return next;
+        } else {
+          next = this.startTag(data, at, end);
+          if (this.stopped) break;
+        }
+      }
+      if (next < 0) break;
+      at = next;
+    }
+    return at;
+  }
+
+  private characters(data: Buffer, start: number, end: number, last: boolean): number {
+    let at = start;
+    let flags = 0;
+    let cut = false;
+    for (; at < end; at++) {
+      const byte = data[at];
+      const kind = IN_TEXT[byte];
+      flags |= kind;
+      if ((kind & STOP) === 0) continue;
+      if (byte === LESS) break;
+      if (byte === AMPERSAND) {
+        const after = this.reference(data, at, end);
+        cut = after === INCOMPLETE;
+        if (cut) break;
+        flags |= ESCAPED | INK;
+        at = after - 1;
+      } else if (byte === GREATER) {
+        if (at - start >= 2 && data[at - 1] === BRACKET && data[at - 2] === BRACKET)
+          this.fail("text holds ]]>", at - 2);
+        flags |= ESCAPED | INK;
+      } else if (isCharacterAt(data, at)) flags |= WIDE | INK;
+      else this.fail("a character is not allowed in XML", at);
+    }
+    if (this.depth === 0 && !this.fragment) {
+      if (flags & INK || cut)
+        this.fail(`there is text ${this.hasRoot ? "after" : "before"} the document element`, start);
+      return at;
+    }
+    const whole = !cut && at + 1 < end;
+    if (!whole && (cut || !last)) {
+      if (end - start < this.pieceSize) return INCOMPLETE;
+      if (at === end) at = pieceEnd(data, start, end);
+      if (at === start) return INCOMPLETE;
+    }
+    this.text(start, at, flags & ~STOP, whole && data[at + 1] !== BANG);
+    return at;
+  }
+
+  private reference(data: Buffer, start: number, end: number): number {
+    const after = referenceEnd(data, start, end);
+    if (after === INVALID) this.fail("& starts no predefined entity or valid character reference", start);
+    return after;
+  }
+
+  /** Null if the chunk ends first. */
+  private name(data: Buffer, start: number, end: number, expected: Spelling | null): Spelling | null {
+    if (
+      expected !== null &&
+      start + expected.length + 3 <= end &&
+      expected.standsAt(this.view, start) &&
+      NAME[data[start + expected.length]] === 0 &&
+      expected.length <= this.limits.nameLength
+    ) {
+      return expected;
+    }
+    return this.unexpectedName(data, start, end);
+  }
+
+  private unexpectedName(data: Buffer, start: number, end: number): Spelling | null {
+    let at = start;
+    let hash = 0;
+    for (; at < end && NAME[data[at]]; at++) hash = (Math.imul(hash, 31) + data[at]) | 0;
+    if (at - start > this.limits.nameLength) throw new LimitError("nameLength", this.limits.nameLength);
+    if (at === end) return null;
+    return spellingOf(data, this.view, start, at, hash) ?? this.fail("a name is missing or not valid", start);
+  }
+
+  private startTag(data: Buffer, start: number, end: number): number {
+    const previous = this.previous;
+    const expected = this.previousWasEnd ? previous.afterEnd : previous.afterStart;
+    const spelling = this.name(data, start + 1, end, expected);
+    if (spelling === null) return INCOMPLETE;
+    if (spelling !== expected) {
+      if (this.previousWasEnd) previous.afterEnd = spelling;
+      else previous.afterStart = spelling;
+    }
+    let at = start + 1 + spelling.length;
+    let attributes = 0;
+    let scope = this.scope;
+    let empty = false;
+    if (data[at] !== GREATER) {
+      at = this.attributes(data, at, end, spelling);
+      if (at < 0) return INCOMPLETE;
+      if (at - start > this.limits.markup) throw new LimitError("markup", this.limits.markup);
+      empty = data[at - 1] === SLASH;
+      if (this.declares) scope = this.declareNamespaces(start);
+      attributes = this.resolveAttributes(scope, start);
+    }
+    const name = spelling.asElement(scope) ?? this.undeclared(spelling, start);
+    const depth = this.depth;
+    if (depth === 0) {
+      if (this.hasRoot && !this.fragment) this.fail("there is a second document element", start);
+      this.hasRoot = true;
+    }
+    if (depth >= this.limits.depth) throw new LimitError("depth", this.limits.depth);
+    this.open[depth] = spelling;
+    this.outerScopes[depth] = this.scope;
+    this.scope = scope;
+    this.depth = depth + 1;
+    this.previous = spelling;
+    this.previousWasEnd = empty;
+    this.startElement(name, attributes, at + 1, empty);
+    if (empty && !this.stopped) this.close(at + 1);
+    return at + 1;
+  }
+
+  /** Reads up to the tag's `>`, and gives its position. */
+  private attributes(data: Buffer, start: number, end: number, element: Spelling): number {
+    const ranges = this.attributeRanges;
+    let at = start;
+    let count = 0;
+    let previous = element;
+    this.declares = false;
+    for (;;) {
+      const gap = at;
+      while (at < end && SPACE[data[at]]) at++;
+      if (at === end) return INCOMPLETE;
+      if (data[at] === SLASH) {
+        if (++at === end) return INCOMPLETE;
+        if (data[at] !== GREATER) this.fail("/ in a tag is not followed by >", at);
+      }
+      if (data[at] === GREATER) break;
+      if (at === gap) this.fail("white space or > is expected in a tag", at);
+      if (count >= this.limits.attributes) throw new LimitError("attributes", this.limits.attributes);
+      const spelling = this.name(data, at, end, previous.attribute);
+      if (spelling === null) return INCOMPLETE;
+      previous.attribute = spelling;
+      previous = spelling;
+      at += spelling.length;
+      while (at < end && SPACE[data[at]]) at++;
+      if (at === end) return INCOMPLETE;
+      if (data[at++] !== 0x3d) this.fail(`the attribute ${shorten(spelling.text)} has no value`, at - 1);
+      while (at < end && SPACE[data[at]]) at++;
+      if (at === end) return INCOMPLETE;
+      const quote = data[at++];
+      if (quote !== 0x22 && quote !== 0x27) this.fail("an attribute's value is not in quotes", at - 1);
+      const value = at;
+      let flags = 0;
+      for (; ; at++) {
+        if (at === end) return INCOMPLETE;
+        const byte = data[at];
+        const kind = IN_VALUE[byte];
+        flags |= kind;
+        if ((kind & STOP) === 0) continue;
+        if (byte === quote) break;
+        if (byte === AMPERSAND) {
+          at = this.reference(data, at, end) - 1;
+          if (at < 0) return INCOMPLETE;
+          flags |= ESCAPED;
+        } else if (byte === 0x22) flags |= ESCAPED;
+        else if (byte === LESS) this.fail("an attribute's value holds <", at);
+        else if (isCharacterAt(data, at)) flags |= WIDE;
+        else if (byte !== 0x27) this.fail("a character is not allowed in XML", at);
+      }
+      if (spelling.declares !== null) this.declares = true;
+      this.attributeSpellings[count] = spelling;
+      ranges[3 * count] = value;
+      ranges[3 * count + 1] = at++;
+      ranges[3 * count + 2] = flags & (ESCAPED | WIDE);
+      count++;
+    }
+    this.attributeCount = count;
+    return at;
+  }
+
+  /** Takes the declarations out of the tag's attributes. The constraints are those of Namespaces in XML, section 3. */
+  private declareNamespaces(tag: number): Scope {
+    const { attributeSpellings: spellings, attributeRanges: ranges, data } = this;
+    let scope = this.scope;
+    let kept = 0;
+    for (let index = 0; index < this.attributeCount; index++) {
+      const spelling = spellings[index];
+      const prefix = spelling.declares;
+      if (prefix === null) {
+        spellings[kept] = spelling;
+        for (let part = 0; part < 3; part++) ranges[3 * kept + part] = ranges[3 * index + part];
+        kept++;
+        continue;
+      }
+      for (let inner = scope; inner !== this.scope; inner = inner.parent!) {
+        if (inner.prefix === prefix) this.fail(`the attribute ${shorten(spelling.text)} is repeated`, tag);
+      }
+      if (scope.size >= this.limits.namespaces) throw new LimitError("namespaces", this.limits.namespaces);
+      const start = ranges[3 * index];
+      const end = ranges[3 * index + 1];
+      if (end - start > this.limits.nameLength) throw new LimitError("nameLength", this.limits.nameLength);
+      const known = spelling.knownScope(scope, data, start, end);
+      if (known !== null) {
+        scope = known;
+        continue;
+      }
+      const uri = decodeRange(data, start, end, true);
+      if (prefix === "xmlns" || uri === XMLNS_NAMESPACE || (prefix === "xml") !== (uri === XML_NAMESPACE)) {
+        this.fail("a reserved prefix or namespace is declared", tag);
+      }
+      if (uri === "" && prefix !== "") this.fail(`the prefix ${shorten(prefix)} is bound to no namespace`, tag);
+      scope = spelling.newScope(scope, uri, data.subarray(start, end));
+    }
+    this.attributeCount = kept;
+    return scope;
+  }
+
+  private resolveAttributes(scope: Scope, tag: number): number {
+    const { attributeCount: count, attributeNames: names } = this;
+    const seen = count > 12 ? new Set<string>() : null;
+    for (let index = 0; index < count; index++) {
+      const spelling = this.attributeSpellings[index];
+      const name = spelling.asAttribute(scope) ?? this.undeclared(spelling, tag);
+      let repeated = false;
+      if (seen !== null) repeated = seen.add(`${name.local} ${name.uri}`).size === index;
+      else for (let other = 0; other < index; other++) repeated ||= names[other].equals(name);
+      if (repeated) this.fail(`the attribute ${shorten(spelling.text)} is repeated`, tag);
+      names[index] = name;
+    }
+    return count;
+  }
+
+  private undeclared(spelling: Spelling, at: number): never {
+    this.fail(`the prefix of ${shorten(spelling.text)} is not declared`, at);
+  }
+
+  private endTag(data: Buffer, start: number, end: number): number {
+    if (this.depth === 0) this.fail("an end tag has no start tag", start);
+    const expected = this.open[this.depth - 1];
+    let at = start + 2 + expected.length;
+    if (!(at + 3 <= end && data[at] === GREATER && expected.standsAt(this.view, start + 2))) {
+      const found = this.unexpectedName(data, start + 2, end);
+      if (found === null) return INCOMPLETE;
+      if (found.text !== expected.text) {
+        this.fail(`</${shorten(found.text)}> stands where </${shorten(expected.text)}> is expected`, start);
+      }
+      while (at < end && SPACE[data[at]]) at++;
+      if (at === end) return INCOMPLETE;
+      if (data[at] !== GREATER) this.fail("an end tag is not closed by >", at);
+    }
+    this.previous = expected;
+    this.previousWasEnd = true;
+    this.close(start);
+    return at + 1;
+  }
+
+  private close(at: number): void {
+    this.endElement(at);
+    this.scope = this.outerScopes[--this.depth];
+  }
+
+  /** Markup that starts with `<!`. */
+  private declaration(data: Buffer, start: number, end: number): number {
+    const opening = data.toString("latin1", start, Math.min(start + 9, end));
+    if (opening.startsWith("<!--")) {
+      const close = data.indexOf("--", start + 4);
+      if (close < 0 || close + 2 >= end) return INCOMPLETE;
+      if (data[close + 2] !== GREATER) this.fail("a comment holds --", close);
+      this.checkMarkup(data, start, close + 3);
+      this.comment(start + 4, close);
+      return close + 3;
+    }
+    if (opening === "<![CDATA[") {
+      if (this.depth === 0 && !this.fragment) this.fail("a CDATA section stands outside the document element", start);
+      return this.sectionContent(data, start + 9, end);
+    }
+    if (opening === "<!DOCTYPE") throw new XmlError("doctype", "a DTD is not allowed", this.base + start);
+    if (["<!--", "<![CDATA[", "<!DOCTYPE"].some((known) => known.startsWith(opening))) return INCOMPLETE;
+    this.fail("<! starts no comment or CDATA section", start);
+  }
+
+  private sectionContent(data: Buffer, start: number, end: number): number {
+    const close = data.indexOf("]]>", start);
+    this.inSection = close < 0;
+    const stop = close < 0 ? pieceEnd(data, start, end) : close;
+    if (close < 0 && stop - start < this.pieceSize) return start;
+    this.checkCharacters(data, start, stop);
+    if (stop > start) this.section(start, stop);
+    return close < 0 ? stop : close + 3;
+  }
+
+  private processingInstruction(data: Buffer, start: number, end: number): number {
+    const target = this.unexpectedName(data, start + 2, end);
+    if (target === null) return INCOMPLETE;
+    if (target.prefix !== "") this.fail("a processing instruction's target holds a colon", start);
+    if (target.text.toLowerCase() === "xml") this.fail("an XML declaration is not at the start", start);
+    let at = start + 2 + target.length;
+    const close = data.indexOf("?>", at);
+    if (close < 0) return INCOMPLETE;
+    if (close > at && !SPACE[data[at]])
+      this.fail("white space is expected after a processing instruction's target", at);
+    while (at < close && SPACE[data[at]]) at++;
+    this.checkMarkup(data, start, close + 2);
+    this.instruction(target.asAttribute(this.scope)!, at, close);
+    return close + 2;
+  }
+
+  private checkMarkup(data: Buffer, start: number, end: number): void {
+    if (end - start > this.limits.markup) throw new LimitError("markup", this.limits.markup);
+    this.checkCharacters(data, start, end);
+  }
+
+  private checkCharacters(data: Buffer, start: number, end: number): void {
+    const illegal = firstIllegal(data, start, end);
+    if (illegal >= 0) this.fail("a character is not allowed in XML", illegal);
+  }
+}
+
+/** Where text that runs to the chunk's end can be cut: not inside CR LF, nor inside what may become `]]>`. */
+function pieceEnd(data: Buffer, start: number, end: number): number {
+  if (end > start && data[end - 1] === RETURN) return end - 1;
+  let at = end;
+  while (at > start && at > end - 2 && data[at - 1] === BRACKET) at--;
+  return at;
+}
+
+function firstInvalidByte(data: Buffer): number {
+  const repaired = Buffer.from(data.toString("utf8"));
+  let at = 0;
+  while (at < data.length && data[at] === repaired[at]) at++;
+  return at;
+}
+
+const shorten = (name: string): string => (name.length > 80 ? `${name.slice(0, 80)}…` : name);

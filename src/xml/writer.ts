@@ -1,0 +1,303 @@
+/**
+ * Writes nodes as XML in UTF-8. What makes it fast: a name remembers its tags, declarations included, for the scope
+ * that it was last written in; and input that needs no escaping is copied as bytes.
+ */
+import { type Name, Scope } from "./names.js";
+import { ESCAPED, ownValue, type XmlNode } from "./nodes.js";
+import { checkCharacters, Markup, Output } from "./output.js";
+import { attributeName, copyNode, elementScope, type Receiver, withNamespace } from "./receiver.js";
+import { escapeAttribute } from "./references.js";
+
+/** An element's tags, when it is written in `outer` with `namespaces`. */
+export class Tags {
+  readonly inner: Scope;
+  readonly start: Markup;
+  readonly end: Markup;
+
+  constructor(
+    readonly name: Name,
+    readonly outer: Scope,
+    readonly namespaces: Scope,
+    /** The same name's tags for other scopes. */
+    public other: Tags | null,
+  ) {
+    this.inner = elementScope(outer, name, namespaces);
+    this.start = new Markup(`<${name.qualified}${declarations(this.inner, outer)}`);
+    this.end = other?.end ?? new Markup(`</${name.qualified}>`);
+  }
+}
+
+const TAGS_KEPT = 4;
+
+function tagsFor(name: Name, outer: Scope, namespaces: Scope): Tags {
+  let count = 0;
+  for (let tags = name.tags; tags !== null; tags = tags.other) {
+    if (tags.outer === outer && tags.namespaces === namespaces) return tags;
+    if (++count === TAGS_KEPT - 1 && !(tags.other?.outer === outer && tags.other.namespaces === namespaces))
+      tags.other = null;
+  }
+  return (name.tags = new Tags(name, outer, namespaces, name.tags));
+}
+
+function declarations(inner: Scope, outer: Scope): string {
+  let text = "";
+  for (let at = inner; at !== outer; at = at.parent!) {
+    text = ` xmlns${at.prefix === "" ? "" : ":"}${at.prefix}="${escapeAttribute(checkCharacters(at.uri))}"${text}`;
+  }
+  return text;
+}
+
+/** Text outside any element could be of any length, so only this much of it is held back. */
+const MOST_HELD = 64 * 1024;
+
+const CONTENT = 0;
+const IN_TAG = 1;
+const AFTER_ATOMIC = 2;
+
+/** A receiver that writes bytes, and can take back what it wrote since a checkpoint. */
+export interface Serializer extends Receiver {
+  readonly output: Output;
+  /** Top-level elements so far, and whether other than white space stands beside them. */
+  readonly roots: number;
+  readonly looseText: boolean;
+  checkpoint(): void;
+  /** Only for a checkpoint whose open elements are all still open, with nothing taken since. */
+  rollback(): void;
+  /** Removes and gives the bytes that are settled. They never include what would make the output look complete. */
+  take(): Buffer;
+  /** Gives all that is left. */
+  finish(): Buffer;
+}
+
+export class Writer implements Serializer {
+  roots = 0;
+  looseText = false;
+  depth = 0;
+  private state = CONTENT;
+  private readonly open: Tags[] = [];
+  /** The open start tag's attributes, and the start and end of each in the output. */
+  private names: Name[] = [];
+  private spans: number[] = [];
+  private attributeCount = 0;
+  /** Where the latest top-level end tag starts. */
+  private heldFrom = 0;
+  private readonly saved = {
+    position: 0,
+    depth: 0,
+    state: CONTENT,
+    scope: Scope.EMPTY,
+    roots: 0,
+    looseText: false,
+    heldFrom: 0,
+    tag: null as { names: Name[]; spans: number[]; bytes: Buffer } | null,
+  };
+
+  constructor(
+    readonly output: Output,
+    private scope: Scope = Scope.EMPTY,
+  ) {}
+
+  startDocument(): void {
+    if (this.state === AFTER_ATOMIC) this.state = CONTENT;
+  }
+
+  endDocument(): void {
+    this.startDocument();
+  }
+
+  startElement(name: Name, namespaces: Scope): void {
+    const output = this.output;
+    let tags = name.tags;
+    if (tags === null || tags.outer !== this.scope || tags.namespaces !== namespaces)
+      tags = tagsFor(name, this.scope, namespaces);
+    if (this.state === IN_TAG) output.byte(0x3e);
+    output.markup(tags.start);
+    this.open[this.depth++] = tags;
+    this.scope = tags.inner;
+    this.state = IN_TAG;
+    this.attributeCount = 0;
+  }
+
+  endElement(): void {
+    const output = this.output;
+    const tags = this.open[--this.depth];
+    if (this.depth === 0) {
+      this.roots++;
+      this.heldFrom = output.position;
+    }
+    if (this.state === IN_TAG) {
+      output.byte(0x2f);
+      output.byte(0x3e);
+    } else output.markup(tags.end);
+    this.scope = tags.outer;
+    this.state = CONTENT;
+  }
+
+  namespace(prefix: string, uri: string): boolean {
+    if (this.state !== IN_TAG) return false;
+    const { outer, name } = this.open[this.depth - 1];
+    this.declare(withNamespace(outer, this.scope, [name, ...this.names.slice(0, this.attributeCount)], prefix, uri));
+    return true;
+  }
+
+  private declare(scope: Scope): void {
+    this.output.raw(declarations(scope, this.scope));
+    this.scope = scope;
+  }
+
+  attribute(name: Name, value: string): boolean {
+    if (this.state !== IN_TAG) return false;
+    this.startAttribute(name);
+    this.output.value(value);
+    this.endAttribute();
+    return true;
+  }
+
+  attributeOf(name: Name, node: XmlNode): boolean {
+    if (this.state !== IN_TAG) return false;
+    this.startAttribute(name);
+    const data = node.data;
+    if (typeof data === "string" || node.flags & ESCAPED || !this.output.valueRange(data, node.start, node.end)) {
+      this.output.value(ownValue(node));
+    }
+    this.endAttribute();
+    return true;
+  }
+
+  private startAttribute(given: Name): void {
+    const names = this.names;
+    for (let index = 0; index < this.attributeCount; index++)
+      if (names[index].equals(given)) this.removeAttribute(index);
+    const name = given.uri === "" || given.attributeScope === this.scope ? given : this.bind(given);
+    names[this.attributeCount] = name;
+    this.spans[2 * this.attributeCount] = this.output.position;
+    this.output.markup(name.attributeStart ?? (name.attributeStart = new Markup(` ${name.qualified}="`)));
+  }
+
+  private endAttribute(): void {
+    this.output.byte(0x22);
+    this.spans[2 * this.attributeCount++ + 1] = this.output.position;
+  }
+
+  private bind(given: Name): Name {
+    const name = attributeName(this.scope, given);
+    if (this.scope.lookup(name.prefix) === undefined) this.declare(this.scope.declare(name.prefix, name.uri));
+    name.attributeScope = this.scope;
+    return name;
+  }
+
+  private removeAttribute(index: number): void {
+    const [start, end] = this.spans.splice(2 * index, 2);
+    this.output.cut(start, end);
+    this.names.splice(index, 1);
+    this.attributeCount--;
+    for (let at = 2 * index; at < 2 * this.attributeCount; at++) this.spans[at] -= end - start;
+  }
+
+  private startContent(): void {
+    if (this.state === IN_TAG) this.output.byte(0x3e);
+    this.state = CONTENT;
+  }
+
+  text(value: string): void {
+    if (value === "") {
+      this.startDocument();
+      return;
+    }
+    this.startContent();
+    if (this.depth === 0) this.looseText ||= /[^ \t\r\n]/.test(value);
+    this.output.text(value);
+  }
+
+  textOf(node: XmlNode): void {
+    const data = node.data;
+    if (typeof data === "string" || node.flags & ESCAPED || this.depth === 0) this.text(ownValue(node));
+    else if (node.end > node.start) {
+      this.startContent();
+      this.output.range(data, node.start, node.end);
+    }
+  }
+
+  raw(value: string): void {
+    if (value === "") return;
+    this.startContent();
+    this.output.raw(checkCharacters(value));
+  }
+
+  atomic(value: string): void {
+    const separated = this.state === AFTER_ATOMIC;
+    this.startContent();
+    this.text(separated ? ` ${value}` : value);
+    this.state = AFTER_ATOMIC;
+  }
+
+  comment(value: string): void {
+    this.raw(`<!--${value}-->`);
+  }
+
+  pi(target: string, value: string): void {
+    this.raw(`<?${target}${value === "" ? "" : " "}${value}?>`);
+  }
+
+  checkpoint(): void {
+    const { saved, output } = this;
+    saved.position = output.position;
+    saved.depth = this.depth;
+    saved.state = this.state;
+    saved.scope = this.scope;
+    saved.roots = this.roots;
+    saved.looseText = this.looseText;
+    saved.heldFrom = this.heldFrom;
+    saved.tag = this.state === IN_TAG && this.attributeCount > 0 ? this.copyTag() : null;
+  }
+
+  /** Replacing an attribute moves bytes that came before a checkpoint, so those are saved too. */
+  private copyTag() {
+    return {
+      names: this.names.slice(0, this.attributeCount),
+      spans: this.spans.slice(0, 2 * this.attributeCount),
+      bytes: Buffer.from(this.output.bytes.subarray(this.spans[0], this.output.position)),
+    };
+  }
+
+  rollback(): void {
+    const { saved, output } = this;
+    output.position = saved.position;
+    this.depth = saved.depth;
+    this.state = saved.state;
+    this.scope = saved.scope;
+    this.roots = saved.roots;
+    this.looseText = saved.looseText;
+    this.heldFrom = saved.heldFrom;
+    this.attributeCount = saved.tag?.names.length ?? 0;
+    if (saved.tag === null) return;
+    this.names = saved.tag.names;
+    this.spans = saved.tag.spans;
+    saved.tag.bytes.copy(output.bytes, this.spans[0]);
+  }
+
+  take(): Buffer {
+    const replaceable = this.state === IN_TAG && this.attributeCount > 0;
+    const position = this.output.position;
+    const count =
+      this.depth === 0 ? Math.max(this.heldFrom, position - MOST_HELD) : replaceable ? this.spans[0] : position;
+    if (replaceable) for (let at = 0; at < 2 * this.attributeCount; at++) this.spans[at] -= count;
+    this.heldFrom = 0;
+    return this.output.take(count);
+  }
+
+  finish(): Buffer {
+    return this.output.take(this.output.position);
+  }
+}
+
+/** A node as XML, with every namespace in its scope that `embedIn` does not already have. */
+export function serialize(node: XmlNode, embedIn?: Scope): string {
+  const output = new Output();
+  try {
+    copyNode(node, new Writer(output, embedIn), true);
+    return output.bytes.toString("utf8", 0, output.position);
+  } finally {
+    output.release();
+  }
+}
