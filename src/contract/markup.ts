@@ -1,0 +1,38 @@
+import type { Element } from "./tree.js";
+
+const REFERENCES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
+const reference = (character: string) => REFERENCES[character] ?? `&#${character.charCodeAt(0)};`;
+
+export const escapeText = (text: string): string => text.replace(/[&<>\r]/g, reference);
+export const escapeAttribute = (text: string): string => text.replace(/[&<>"\t\n\r]/g, reference);
+
+/** Attributes as they stand in a start tag, each after a space. An undefined one is left out. */
+export const writeAttributes = (attributes: Element["attributes"]): string =>
+  Object.entries(attributes)
+    .map(([name, value]) => (value === undefined ? "" : ` ${name}="${escapeAttribute(value)}"`))
+    .join("");
+
+/** The declarations that put these namespaces in scope. */
+export const declarations = (namespaces: Element["namespaces"]): Element["attributes"] =>
+  Object.fromEntries(
+    Object.entries(namespaces)
+      .filter(([prefix]) => prefix !== "xml")
+      .map(([prefix, uri]) => [prefix === "" ? "xmlns" : `xmlns:${prefix}`, uri]),
+  );
+
+/** Writes a tree. `edit` may put another element, or ready-made markup, in the place of each element. */
+export function writeTree(original: Element, edit: (element: Element) => Element | string = (same) => same): string {
+  const element = edit(original);
+  if (typeof element === "string") return element;
+  const start = `<${element.qualified}${writeAttributes(element.attributes)}`;
+  if (element.content.length === 0) return `${start}/>`;
+  const content = element.content.map((child) =>
+    typeof child === "string" ? escapeText(child) : writeTree(child, edit),
+  );
+  return `${start}>${content.join("")}</${element.qualified}>`;
+}
+
+export const withAttributes = (element: Element, attributes: Element["attributes"]): Element => ({
+  ...element,
+  attributes: { ...element.attributes, ...attributes },
+});

@@ -1,0 +1,137 @@
+/**
+ * Rewrites a contract's schemas as one set that libxml2 can compile from memory. It imports a namespace only once,
+ * and knows nothing of schemas that see each other only by standing in the same WSDL. So each namespace gets one
+ * schema that includes all of its own, and a root imports those.
+ */
+import { declarations, withAttributes, writeAttributes } from "../markup.js";
+import { expanded, type QName, XSD } from "../namespaces.js";
+import type { Message, Part } from "../operations.js";
+import type { Schema, Schemas } from "../schemas.js";
+import { type Element, elementsOf, nameIn } from "../tree.js";
+
+/** Plain data, so that it can go to a worker. The first is the root. */
+export type Bundle = readonly {
+  readonly name: string;
+  readonly text: string;
+  /** The file that this was made from, line for line. */
+  readonly origin?: string;
+}[];
+
+const tag = (local: string, attributes: Element["attributes"], content = "") =>
+  `<${local}${writeAttributes({ xmlns: XSD, ...attributes })}>${content}</${local}>`;
+
+const schemaFor = (namespace: string, content: string) =>
+  tag("schema", { targetNamespace: namespace || undefined }, content);
+
+const importOf = (namespace: string) =>
+  tag("import", { namespace: namespace || undefined, schemaLocation: umbrellaName(namespace) });
+
+const umbrellaName = (namespace: string) => `namespace-${Buffer.from(namespace).toString("hex")}.xsd`;
+
+class SchemaWriter {
+  private line = 1;
+
+  constructor(
+    private readonly schemas: Schemas,
+    private readonly schema: Schema,
+    private readonly nameOf: (root: Element | undefined) => string | undefined,
+  ) {}
+
+  write(imports: string): string {
+    const { root, namespace } = this.schema;
+    // A chameleon is given its namespace here, so each place that includes it has a copy of its own.
+    const element = withAttributes(root, { ...declarations(root.namespaces), targetNamespace: namespace || undefined });
+    return this.element(element, imports);
+  }
+
+  private element(element: Element, opening = ""): string {
+    const padding = "\n".repeat(Math.max(0, element.line - this.line));
+    this.line += padding.length;
+    const start = `${padding}<${element.qualified}${writeAttributes(this.attributes(element))}>${opening}`;
+    const content = elementsOf(element).map((child) => this.child(child));
+    return `${start}${content.join("")}</${element.qualified}>`;
+  }
+
+  /** A chameleon's references to names in no namespace mean names in the namespace that it has taken on. */
+  private attributes(element: Element): Element["attributes"] {
+    const { root, namespace } = this.schema;
+    if (root.attributes.targetNamespace || namespace === "" || element.namespaces[""]) return element.attributes;
+    return { ...element.attributes, xmlns: namespace };
+  }
+
+  private child(node: Element): string {
+    if (node.uri !== XSD || node.local === "annotation" || node.local === "import") return "";
+    if (node.local === "include" || node.local === "redefine") {
+      const schemaLocation = this.nameOf(this.schemas.set.targets.get(node)?.root);
+      return schemaLocation === undefined ? "" : this.element(withAttributes(node, { schemaLocation }));
+    }
+    if (node.parent === this.schema.root && this.schemas.isRepeat({ node, schema: this.schema })) return "";
+    // .NET describes a DataSet as a schema followed by its rows, and refers to xs:schema without defining it.
+    if (node.local === "element" && nameIn(node, "ref")?.uri === XSD) {
+      const { minOccurs, maxOccurs } = node.attributes;
+      return tag("any", { namespace: XSD, processContents: "skip", minOccurs, maxOccurs });
+    }
+    return this.element(node);
+  }
+}
+
+const reference = (attribute: string, { uri, local }: QName) =>
+  uri === "" ? { xmlns: "", [attribute]: local } : { "xmlns:r": uri, [attribute]: `r:${local}` };
+
+function partDeclaration({ name, element, type }: Part): string {
+  const attributes = element ? reference("ref", element) : { name, ...(type && reference("type", type)) };
+  return `<xs:element xmlns:xs="${XSD}"${writeAttributes(attributes)}/>`;
+}
+
+/** By namespace, the elements that messages define outside the schemas: rpc wrappers, and parts with only a type. */
+function messageElements(schemas: Schemas, messages: readonly Message[]): Map<string, string> {
+  const wrappers = new Map<string, { name: QName; contents: Set<string> }>();
+  const byNamespace = new Map<string, string>();
+  const declare = (uri: string, text: string) => byNamespace.set(uri, (byNamespace.get(uri) ?? "") + text);
+  const bareParts = new Map<string, Part>();
+  for (const { wrapper, body } of messages.filter(({ encoded }) => !encoded)) {
+    if (wrapper === undefined) {
+      for (const part of body) if (part.element === undefined) bareParts.set(part.name, part);
+      continue;
+    }
+    const entry = wrappers.get(expanded(wrapper)) ?? { name: wrapper, contents: new Set() };
+    wrappers.set(expanded(wrapper), entry);
+    entry.contents.add(tag("sequence", {}, body.map(partDeclaration).join("")));
+  }
+  for (const { name, contents } of wrappers.values()) {
+    if (schemas.find("element", name)) continue;
+    // Overloads share a wrapper, and a choice between them is seldom deterministic, as XML Schema demands.
+    const content = contents.size === 1 ? tag("complexType", {}, [...contents][0]) : "";
+    declare(name.uri, tag("element", { name: name.local }, content));
+  }
+  for (const part of bareParts.values()) {
+    if (!schemas.find("element", { uri: "", local: part.name })) declare("", partDeclaration(part));
+  }
+  return byNamespace;
+}
+
+export function bundleSchemas(schemas: Schemas, messages: readonly Message[]): Bundle {
+  const own = schemas.all.filter(({ namespace }) => namespace !== XSD);
+  const declared = messageElements(schemas, messages);
+  const namespaces = [...new Set([...own.map(({ namespace }) => namespace), ...declared.keys()])];
+  // With no location, an import only makes a namespace visible. Many WSDLs leave out imports that they need.
+  const importsFor = (namespace: string) =>
+    namespaces.map((other) => (other === namespace ? "" : tag("import", { namespace: other || undefined }))).join("");
+  const fileName = (schema: Schema | undefined) => schema && `schema-${own.indexOf(schema)}.xsd`;
+
+  const members = own.map((schema) => {
+    const nameOf = (root: Element | undefined) =>
+      fileName(own.find((other) => other.root === root && other.namespace === schema.namespace));
+    const text = new SchemaWriter(schemas, schema, nameOf).write(importsFor(schema.namespace));
+    return { name: fileName(schema)!, text, origin: schema.root.file };
+  });
+  const umbrellas = namespaces.map((namespace) => {
+    const includes = own
+      .filter((schema) => schema.namespace === namespace && !schema.included)
+      .map((schema) => tag("include", { schemaLocation: fileName(schema) }));
+    const content = importsFor(namespace) + includes.join("") + (declared.get(namespace) ?? "");
+    return { name: umbrellaName(namespace), text: schemaFor(namespace, content) };
+  });
+  const root = { name: "root.xsd", text: schemaFor("urn:sluice:contract", namespaces.map(importOf).join("")) };
+  return [root, ...umbrellas, ...members];
+}
