@@ -1,0 +1,223 @@
+/** Credentials, checked on the way in and added on the way out: HTTP Basic, UsernameToken and client certificates. */
+import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import type { IncomingMessage } from "node:http";
+import type { TLSSocket } from "node:tls";
+import { attributeValue, childElements, stringValue, type XmlNode } from "../xml/nodes.js";
+import { GatewayError } from "./errors.js";
+import { claimNonce } from "./security-nonces.js";
+import { SOAP_11, SOAP_12, type SoapVersion, ULTIMATE_RECEIVER } from "./versions.js";
+
+const OASIS = "http://docs.oasis-open.org/wss/2004/01/oasis-200401";
+const WSSE = `${OASIS}-wss-wssecurity-secext-1.0.xsd`;
+const WSU = `${OASIS}-wss-wssecurity-utility-1.0.xsd`;
+const PASSWORD_TYPES = {
+  text: `${OASIS}-wss-username-token-profile-1.0#PasswordText`,
+  digest: `${OASIS}-wss-username-token-profile-1.0#PasswordDigest`,
+};
+const BASE64_BINARY = `${OASIS}-wss-soap-message-security-1.0#Base64Binary`;
+const OUR_ROLES = new Set(["", SOAP_11.nextRole, SOAP_12.nextRole, ULTIMATE_RECEIVER]);
+const CHECKED = new Set([`{${WSSE}}UsernameToken`, `{${WSU}}Timestamp`]);
+
+/** All that a client is told, by WS-Security's fault code. Whether the name or the password was wrong is for the log. */
+const REASONS = {
+  FailedAuthentication: "The credentials are missing or were not accepted.",
+  InvalidSecurity: "The request needs one Security header with a valid UsernameToken.",
+  UnsupportedSecurityToken: "The Security header may hold only a UsernameToken and a Timestamp.",
+  MessageExpired: "The Security header has expired, or the sender's clock is wrong.",
+};
+
+type Users = Readonly<Record<string, string>>;
+
+/** Any one of the methods given admits a client. Times are in milliseconds. */
+export interface ClientAuth {
+  readonly basic?: { readonly users: Users; readonly realm: string };
+  readonly usernameToken?: {
+    readonly users: Users;
+    readonly password: "any" | "text" | "digest";
+    readonly maxAge: number;
+    readonly clockSkew: number;
+  };
+  readonly certificate?: { readonly names: readonly string[] };
+  /** Passes the client's credentials on to the back end. */
+  readonly forward: boolean;
+}
+
+export interface Credentials {
+  readonly username: string;
+  readonly password: string;
+}
+
+/** The gateway's Guard. */
+export class Authenticator {
+  private readonly challenge: string | undefined;
+
+  constructor(private readonly settings: ClientAuth) {
+    this.challenge = settings.basic && `Basic realm="${settings.basic.realm}", charset="UTF-8"`;
+  }
+
+  check(request: IncomingMessage, blocks: readonly XmlNode[]) {
+    const { basic, usernameToken, certificate, forward } = this.settings;
+    const headers = usernameToken ? blocks.filter(isOurSecurityHeader) : [];
+    // Whichever method admits the client, the credentials of the others were meant for the gateway too.
+    const admit = (user: string) => (forward ? { user } : { user, blocks: headers, authorization: Boolean(basic) });
+    const other = headers.flatMap(childElements).find(({ name }) => !CHECKED.has(`{${name.uri}}${name.local}`));
+    if (other && !forward) {
+      throw refusal("UnsupportedSecurityToken", `the Security header has a ${other.name.local}, which is not checked`);
+    }
+
+    const certified = certificate && certifiedName(request.socket as TLSSocket, certificate.names);
+    if (certified !== undefined) return admit(certified);
+    const encoded = /^basic +(\S+) *$/i.exec(request.headers.authorization ?? "")?.[1];
+    if (basic && encoded !== undefined) return admit(this.checkBasic(basic.users, encoded));
+    if (headers.length > 0) return this.checkToken(headers).then(admit);
+    if (basic) throw this.unauthorized("the request has no credentials");
+    if (usernameToken) throw refusal("InvalidSecurity", "the request has no Security header");
+    throw new GatewayError("AuthenticationFailed", REASONS.FailedAuthentication, {
+      status: 403,
+      cause: "the client has no certificate with a listed name",
+    });
+  }
+
+  private checkBasic(users: Users, encoded: string): string {
+    const pair = decodeCredentials(Buffer.from(encoded, "base64"));
+    const colon = pair.indexOf(":");
+    const username = pair.slice(0, Math.max(colon, 0));
+    const problem = verify(users, username, pair.slice(colon + 1), (password) => password);
+    if (problem !== undefined) throw this.unauthorized(problem);
+    return username;
+  }
+
+  private unauthorized(cause: string): GatewayError {
+    const headers = { "www-authenticate": this.challenge! };
+    return new GatewayError("AuthenticationFailed", REASONS.FailedAuthentication, { status: 401, headers, cause });
+  }
+
+  private async checkToken(headers: readonly XmlNode[]): Promise<string> {
+    const { users, password: allowed, maxAge, clockSkew } = this.settings.usernameToken!;
+    if (headers.length > 1) throw invalid("the request has several Security headers for this receiver");
+    const token = only(headers[0], WSSE, "UsernameToken");
+    if (!token) throw invalid("the Security header has no UsernameToken");
+
+    const username = textOf(token, WSSE, "Username")?.trim();
+    const password = only(token, WSSE, "Password");
+    if (username === undefined || !password) throw invalid("the UsernameToken lacks a Username or a Password");
+    const type = attributeValue(password, "", "Type") ?? attributeValue(password, WSSE, "Type") ?? PASSWORD_TYPES.text;
+    const kind = type === PASSWORD_TYPES.digest ? "digest" : type === PASSWORD_TYPES.text ? "text" : undefined;
+    if (kind === undefined) throw invalid("the Password is of an unknown Type");
+    if (allowed !== "any" && allowed !== kind) throw invalid(`the Password is ${kind}, and ${allowed} is required`);
+
+    const nonce = Buffer.from(textOf(token, WSSE, "Nonce") ?? "", "base64");
+    const created = textOf(token, WSU, "Created")?.trim();
+    if (kind === "digest" && (nonce.length === 0 || created === undefined)) {
+      throw invalid("a password digest needs a Nonce and a Created time, or it could be replayed");
+    }
+    const problem =
+      kind === "digest"
+        ? verify(users, username, stringValue(password).trim(), (known) => digest(nonce, created!, known))
+        : verify(users, username, stringValue(password), (known) => known);
+    if (problem !== undefined) throw refusal("FailedAuthentication", problem);
+
+    const now = Date.now();
+    const createdAt = created === undefined ? now : parseTime(created);
+    if (createdAt > now + clockSkew) throw refusal("MessageExpired", "the token is dated in the future");
+    if (createdAt < now - maxAge) throw refusal("MessageExpired", "the token is older than maxAge");
+    const timestamp = only(headers[0], WSU, "Timestamp");
+    const expires = timestamp && textOf(timestamp, WSU, "Expires");
+    if (expires !== undefined && parseTime(expires.trim()) < now - clockSkew) {
+      throw refusal("MessageExpired", "the Timestamp has expired");
+    }
+
+    // Claimed last, so that only those who know a password can take up room. The digest does not cover the name,
+    // so the key leaves it out too: two users who share a password must not lend each other's tokens a second life.
+    if (nonce.length > 0 && !(await claimNonce(sha256(nonce).toString("latin1", 0, 16), createdAt + maxAge))) {
+      throw refusal("FailedAuthentication", `the token of ${JSON.stringify(username)} is a replay`);
+    }
+    return username;
+  }
+}
+
+/** Whether a header block is a Security header aimed at the gateway, rather than at some named role. */
+export function isOurSecurityHeader(block: XmlNode): boolean {
+  if (block.name.local !== "Security" || block.name.uri !== WSSE) return false;
+  const envelope = block.parent?.name.uri ?? "";
+  return OUR_ROLES.has(attributeValue(block, envelope, "actor") ?? attributeValue(block, envelope, "role") ?? "");
+}
+
+/** The value of an Authorization header. */
+export const basicAuthorization = ({ username, password }: Credentials): string =>
+  `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+
+/** A Security header block with a fresh nonce, which declares every prefix that it uses. */
+export function securityHeader(
+  credentials: Credentials & { readonly type: "text" | "digest"; readonly timestamp?: boolean },
+  version: SoapVersion,
+): string {
+  const { username, password, type, timestamp } = credentials;
+  const nonce = randomBytes(16);
+  const now = Date.now();
+  const created = `<wsu:Created>${new Date(now).toISOString()}</wsu:Created>`;
+  const expires = `<wsu:Expires>${new Date(now + 300_000).toISOString()}</wsu:Expires>`;
+  const secret = type === "digest" ? digest(nonce, new Date(now).toISOString(), password) : escapeText(password);
+  return (
+    `<wsse:Security xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}" xmlns:soap="${version.namespace}" soap:mustUnderstand="1">` +
+    (timestamp ? `<wsu:Timestamp>${created}${expires}</wsu:Timestamp>` : "") +
+    `<wsse:UsernameToken><wsse:Username>${escapeText(username)}</wsse:Username>` +
+    `<wsse:Password Type="${PASSWORD_TYPES[type]}">${secret}</wsse:Password>` +
+    `<wsse:Nonce EncodingType="${BASE64_BINARY}">${nonce.toString("base64")}</wsse:Nonce>` +
+    `${created}</wsse:UsernameToken></wsse:Security>`
+  );
+}
+
+const escapeText = (text: string) => text.replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+const sha256 = (value: string | Buffer) => createHash("sha256").update(value).digest();
+const refusal = (local: keyof typeof REASONS, cause: string) =>
+  new GatewayError("AuthenticationFailed", REASONS[local], { subcode: { uri: WSSE, local }, cause });
+const invalid = (message: string) => refusal("InvalidSecurity", message);
+
+/** UsernameToken Profile 1.1, section 3.1. */
+const digest = (nonce: Buffer, created: string, password: string) =>
+  createHash("sha1").update(nonce).update(created).update(password).digest("base64");
+
+/** Says what is wrong, if anything. An unknown name costs the same time, and is not quoted: it may be a password. */
+function verify(users: Users, username: string, given: string, expect: (password: string) => string) {
+  const known = Object.hasOwn(users, username);
+  const matches = timingSafeEqual(sha256(given), sha256(expect(known ? users[username] : "")));
+  if (!known) return "the user is unknown";
+  return matches ? undefined : `the password of ${JSON.stringify(username)} is wrong`;
+}
+
+/** Older stacks, .NET Framework among them, send Latin-1 whatever the challenge says. */
+function decodeCredentials(bytes: Buffer): string {
+  const text = bytes.toString("utf8");
+  return text.includes("\uFFFD") ? bytes.toString("latin1") : text;
+}
+
+function certifiedName(socket: TLSSocket, names: readonly string[]): string | undefined {
+  const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
+  if (certificate === undefined) return undefined;
+  const subject = certificate.subject?.split("\n") ?? [];
+  const alternatives = certificate.subjectAltName?.split(", ") ?? [];
+  return names.find(
+    (name) => subject.includes(`CN=${name}`) || ["DNS", "URI"].some((kind) => alternatives.includes(`${kind}:${name}`)),
+  );
+}
+
+/** A second element of the name is refused: the next receiver might believe the other one. */
+function only(parent: XmlNode, uri: string, local: string): XmlNode | undefined {
+  const found = childElements(parent).filter(({ name }) => name.local === local && name.uri === uri);
+  if (found.length > 1) throw invalid(`${parent.name.local} has more than one ${local}`);
+  return found[0];
+}
+
+function textOf(parent: XmlNode, uri: string, local: string): string | undefined {
+  const element = only(parent, uri, local);
+  return element && stringValue(element);
+}
+
+/** A time with no zone is UTC, as WS-Security requires; Date.parse would take it as local. */
+function parseTime(text: string): number {
+  const parts = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/.exec(text);
+  const time = parts === null ? Number.NaN : Date.parse(parts[1] === undefined ? `${text}Z` : text);
+  if (Number.isNaN(time)) throw invalid("a time in the Security header is not an xs:dateTime");
+  return time;
+}
