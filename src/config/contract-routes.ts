@@ -1,7 +1,7 @@
 /** Turns `operation` and "*" into routes that have an action and an element. */
 import type { Contract } from "../contract/contract.js";
 import { type Operation, requestElement } from "../contract/operations.js";
-import { didYouMean } from "../contract/problem.js";
+import { suggest } from "../contract/suggest.js";
 import { isNCName } from "../xml/names.js";
 import type { BoundRoute, ContractRoute, ContractService, Report } from "./contract.js";
 
@@ -71,7 +71,7 @@ export function routesOf<Route extends ContractRoute>(
       for (const operation of overridden ? named.slice(0, 1) : named) add(key, route, operation, key);
       if (named.length > 0) continue;
       const known = operations.flatMap(namesOf);
-      const hint = didYouMean(route.operation, known) ?? `It has ${known.slice(0, 10).join(", ")}.`;
+      const hint = suggest(route.operation, known) ?? `It has ${known.slice(0, 10).join(", ")}.`;
       report({ path: [...path, "operation"], message: `the WSDL has no operation "${route.operation}"`, hint });
     } else if (route.operation !== undefined || (usesPlaceholder(route) && !contract)) {
       // If the WSDL could not be read, that has been reported, and this follows from it.

@@ -1,10 +1,9 @@
 /** Reads a WSDL or schema and everything that it imports. */
-import { readdirSync } from "node:fs";
-import { basename, dirname } from "node:path";
 import { decodeText } from "../xml/encodings.js";
 import { WSDL, WSDL_2, XSD } from "./namespaces.js";
-import { ContractError, type ContractProblem, didYouMean } from "./problem.js";
+import { ContractError, type ContractProblem } from "./problem.js";
 import { IMPORT_MAP, type Source, Sources, sourceName } from "./sources.js";
+import { similarFile } from "./suggest.js";
 import { childrenNamed, type Element, locationOf, parseTree } from "./tree.js";
 import { wellKnownSchema } from "./well-known.js";
 
@@ -53,13 +52,7 @@ function unreadable({ file, url }: Source): ContractProblem {
       hint: `Save it and map the URL to the file in ${IMPORT_MAP} beside the WSDL, or name it under "fetch" (for init, with --fetch).`,
     };
   }
-  let neighbours: string[] = [];
-  try {
-    neighbours = readdirSync(dirname(file));
-  } catch {
-    // The folder is missing too, so there is nothing to suggest.
-  }
-  return { message: `${file} does not exist`, hint: didYouMean(basename(file), neighbours) };
+  return { message: `there is no file ${file}`, hint: similarFile(file) };
 }
 
 async function readDocument(sources: Sources, source: Source): Promise<Document> {

@@ -1,7 +1,8 @@
 /** The operations of a WSDL's SOAP bindings. */
 import { type DocumentSet, isWsdl } from "./documents.js";
 import { expanded, type QName, WSDL, WSDL_SOAP_11, WSDL_SOAP_12 } from "./namespaces.js";
-import { ContractError, type ContractProblem, didYouMean } from "./problem.js";
+import { ContractError, type ContractProblem } from "./problem.js";
+import { suggest } from "./suggest.js";
 import {
   attributesOf,
   childNamed,
@@ -80,7 +81,7 @@ class OperationReader {
     const found = alike.length === 1 ? alike[0] : alike.find((one) => definedName(one).uri === name.uri);
     if (found !== undefined) return found;
     const known = all.map((one) => definedName(one).local);
-    throw failure(from, `the ${kind} ${expanded(name)} is not defined`, didYouMean(name.local, known));
+    throw failure(from, `the ${kind} ${expanded(name)} is not defined`, suggest(name.local, known));
   }
 
   private parts(from: Element): Part[] {

@@ -1,4 +1,3 @@
-import { closest, distance } from "fastest-levenshtein";
 import type { Location } from "../xslt/errors.js";
 
 export interface ContractProblem {
@@ -18,12 +17,4 @@ export class ContractError extends Error {
         .join("\n"),
     );
   }
-}
-
-/** A hint that names the likeliest of `known`, if any is near enough to be a slip of the hand. */
-export function didYouMean(wrong: string, known: readonly string[]): string | undefined {
-  if (known.length === 0) return undefined;
-  const best = known.find((name) => name.toLowerCase() === wrong.toLowerCase()) ?? closest(wrong, known);
-  const near = distance(wrong.toLowerCase(), best.toLowerCase()) <= Math.max(2, wrong.length / 3);
-  return near ? `Did you mean "${best}"?` : undefined;
 }
