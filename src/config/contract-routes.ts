@@ -67,8 +67,10 @@ export function routesOf<Route extends ContractRoute>(
     if (key === "*" && contract) continue;
     if (route.operation !== undefined && contract) {
       const named = operations.filter((operation) => namesOf(operation).includes(route.operation!));
-      const overridden = route.action !== undefined && route.element !== undefined;
-      for (const operation of overridden ? named.slice(0, 1) : named) add(key, route, operation, key);
+      // An action or an element picks among overloads, or else takes the place of the contract's own.
+      const picked = named.filter((operation) => matches(route, operation));
+      const overridden = route.action !== undefined || route.element !== undefined;
+      for (const operation of overridden ? [...picked, ...named].slice(0, 1) : named) add(key, route, operation, key);
       if (named.length > 0) continue;
       const known = operations.flatMap(namesOf);
       const hint = suggest(route.operation, known) ?? `It has ${known.slice(0, 10).join(", ")}.`;

@@ -106,6 +106,7 @@ export async function bindContract<Route extends ContractRoute>(
       const { loadContract } = await import("../contract/contract.js");
       contract = await loadContract(locate(service.wsdl), service.fetch);
       files.push(...contract.files);
+      if (contract.assumed) report({ path: ["wsdl"], message: contract.assumed, warning: true });
     } catch (error) {
       if (!(error instanceof ContractError)) throw error;
       for (const problem of error.problems) report({ ...problem, path: ["wsdl"] });

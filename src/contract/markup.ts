@@ -1,3 +1,4 @@
+import type { QName } from "./namespaces.js";
 import type { Element } from "./tree.js";
 
 const REFERENCES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -11,6 +12,14 @@ export const writeAttributes = (attributes: Element["attributes"]): string =>
   Object.entries(attributes)
     .map(([name, value]) => (value === undefined ? "" : ` ${name}="${escapeAttribute(value)}"`))
     .join("");
+
+/** An element around content that is already markup. */
+export const tag = (name: string, attributes: Element["attributes"], ...content: string[]): string =>
+  `<${name}${writeAttributes(attributes)}>${content.join("")}</${name}>`;
+
+/** An attribute whose value is a qualified name, with the declaration that it needs. */
+export const nameAttribute = (attribute: string, { uri, local }: QName): Element["attributes"] =>
+  uri === "" ? { xmlns: "", [attribute]: local } : { "xmlns:ref": uri, [attribute]: `ref:${local}` };
 
 /** The declarations that put these namespaces in scope. */
 export const declarations = (namespaces: Element["namespaces"]): Element["attributes"] =>

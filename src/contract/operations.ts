@@ -51,7 +51,7 @@ const isSoap = ({ uri }: Element) => uri === WSDL_SOAP_11 || uri === WSDL_SOAP_1
 const soapChild = (parent: Element, local: string) =>
   elementsOf(parent).find((child) => isSoap(child) && child.local === local);
 
-const definitionsOf = ({ documents }: DocumentSet, kind: string): Element[] =>
+export const definitionsOf = ({ documents }: DocumentSet, kind: string): Element[] =>
   documents.flatMap(({ root }) => (isWsdl(root) ? childrenNamed(root, WSDL, kind) : []));
 
 export const soapBindings = (set: DocumentSet): Element[] =>
@@ -152,7 +152,7 @@ export function readOperations(set: DocumentSet): Operation[] {
   if (!isWsdl(root)) throw failure(root, "this is an XML Schema, not a WSDL");
   const bindings = soapBindings(set);
   if (bindings.length === 0) {
-    throw failure(root, "the WSDL has no SOAP binding", "Name the WSDL that has the binding and imports this one.");
+    throw failure(root, "the WSDL has no SOAP binding", "Sluice serves SOAP 1.1 and SOAP 1.2 bindings.");
   }
   const reader = new OperationReader(set);
   const byCall = new Map<string, Operation>();

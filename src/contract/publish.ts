@@ -1,24 +1,11 @@
 /** The contract as clients get it: every address and import points at the gateway. */
 import { type Document, type DocumentSet, isWsdl, locationAttribute } from "./documents.js";
-import { escapeAttribute, withAttributes, writeAttributes, writeTree } from "./markup.js";
-import { WSDL, WSDL_SOAP_11, WSDL_SOAP_12, XSD } from "./namespaces.js";
-import { definedName, soapBindings } from "./operations.js";
-import { childNamed, type Element, elementsOf } from "./tree.js";
+import { escapeAttribute, withAttributes, writeTree } from "./markup.js";
+import { WSDL, XSD } from "./namespaces.js";
+import { type Element, elementsOf } from "./tree.js";
 
 /** Stands for the public URL. No XML document can hold this character. */
 const HERE = "\0";
-
-/** Contracts that leave the address to the deployment have no service, and most clients need one. */
-function madeUpService(set: DocumentSet): string {
-  const ports = soapBindings(set).map((binding) => {
-    const { uri, local } = definedName(binding);
-    const soap = childNamed(binding, WSDL_SOAP_11, "binding") ? WSDL_SOAP_11 : WSDL_SOAP_12;
-    const reference = uri === "" ? { xmlns: "", binding: local } : { "xmlns:b": uri, binding: `b:${local}` };
-    const address = `<soap:address xmlns:soap="${soap}" location="${HERE}"/>`;
-    return `<wsdl:port${writeAttributes({ name: `${local}Port`, ...reference })}>${address}</wsdl:port>`;
-  });
-  return `<wsdl:service xmlns:wsdl="${WSDL}" name="Service">${ports.join("")}</wsdl:service>\n`;
-}
 
 const isPort = (element: Element | undefined) => element?.uri === WSDL && element.local === "port";
 
@@ -44,12 +31,7 @@ export class Publisher {
   }
 
   private write(document: Document): string {
-    const { documents } = this.set;
-    let text = writeTree(document.root, (element) => this.redirect(element));
-    if (document === documents[0] && !documents.some(({ root }) => childNamed(root, WSDL, "service"))) {
-      const end = text.lastIndexOf("</");
-      text = text.slice(0, end) + madeUpService(this.set) + text.slice(end);
-    }
+    const text = writeTree(document.root, (element) => this.redirect(element));
     return `<?xml version="1.0" encoding="utf-8"?>\n${text}\n`;
   }
 

@@ -3,7 +3,7 @@
  * and knows nothing of schemas that see each other only by standing in the same WSDL. So each namespace gets one
  * schema that includes all of its own, and a root imports those.
  */
-import { declarations, withAttributes, writeAttributes } from "../markup.js";
+import { declarations, nameAttribute, tag, withAttributes, writeAttributes } from "../markup.js";
 import { expanded, type QName, XSD } from "../namespaces.js";
 import type { Message, Part } from "../operations.js";
 import type { Schema, Schemas } from "../schemas.js";
@@ -17,14 +17,14 @@ export type Bundle = readonly {
   readonly origin?: string;
 }[];
 
-const tag = (local: string, attributes: Element["attributes"], content = "") =>
-  `<${local}${writeAttributes({ xmlns: XSD, ...attributes })}>${content}</${local}>`;
+const xsd = (local: string, attributes: Element["attributes"], content = "") =>
+  tag(local, { xmlns: XSD, ...attributes }, content);
 
 const schemaFor = (namespace: string, content: string) =>
-  tag("schema", { targetNamespace: namespace || undefined }, content);
+  xsd("schema", { targetNamespace: namespace || undefined }, content);
 
 const importOf = (namespace: string) =>
-  tag("import", { namespace: namespace || undefined, schemaLocation: umbrellaName(namespace) });
+  xsd("import", { namespace: namespace || undefined, schemaLocation: umbrellaName(namespace) });
 
 const umbrellaName = (namespace: string) => `namespace-${Buffer.from(namespace).toString("hex")}.xsd`;
 
@@ -69,18 +69,15 @@ class SchemaWriter {
     // .NET describes a DataSet as a schema followed by its rows, and refers to xs:schema without defining it.
     if (node.local === "element" && nameIn(node, "ref")?.uri === XSD) {
       const { minOccurs, maxOccurs } = node.attributes;
-      return tag("any", { namespace: XSD, processContents: "skip", minOccurs, maxOccurs });
+      return xsd("any", { namespace: XSD, processContents: "skip", minOccurs, maxOccurs });
     }
     return this.element(node);
   }
 }
 
-const reference = (attribute: string, { uri, local }: QName) =>
-  uri === "" ? { xmlns: "", [attribute]: local } : { "xmlns:r": uri, [attribute]: `r:${local}` };
-
 function partDeclaration({ name, element, type }: Part): string {
-  const attributes = element ? reference("ref", element) : { name, ...(type && reference("type", type)) };
-  return `<xs:element xmlns:xs="${XSD}"${writeAttributes(attributes)}/>`;
+  const attributes = element ? nameAttribute("ref", element) : { name, ...(type && nameAttribute("type", type)) };
+  return tag("xs:element", { "xmlns:xs": XSD, ...attributes });
 }
 
 /** By namespace, the elements that messages define outside the schemas: rpc wrappers, and parts with only a type. */
@@ -96,13 +93,13 @@ function messageElements(schemas: Schemas, messages: readonly Message[]): Map<st
     }
     const entry = wrappers.get(expanded(wrapper)) ?? { name: wrapper, contents: new Set() };
     wrappers.set(expanded(wrapper), entry);
-    entry.contents.add(tag("sequence", {}, body.map(partDeclaration).join("")));
+    entry.contents.add(xsd("sequence", {}, body.map(partDeclaration).join("")));
   }
   for (const { name, contents } of wrappers.values()) {
     if (schemas.find("element", name)) continue;
     // Overloads share a wrapper, and a choice between them is seldom deterministic, as XML Schema demands.
-    const content = contents.size === 1 ? tag("complexType", {}, [...contents][0]) : "";
-    declare(name.uri, tag("element", { name: name.local }, content));
+    const content = contents.size === 1 ? xsd("complexType", {}, [...contents][0]) : "";
+    declare(name.uri, xsd("element", { name: name.local }, content));
   }
   for (const part of bareParts.values()) {
     if (!schemas.find("element", { uri: "", local: part.name })) declare("", partDeclaration(part));
@@ -116,7 +113,7 @@ export function bundleSchemas(schemas: Schemas, messages: readonly Message[]): B
   const namespaces = [...new Set([...own.map(({ namespace }) => namespace), ...declared.keys()])];
   // With no location, an import only makes a namespace visible. Many WSDLs leave out imports that they need.
   const importsFor = (namespace: string) =>
-    namespaces.map((other) => (other === namespace ? "" : tag("import", { namespace: other || undefined }))).join("");
+    namespaces.map((other) => (other === namespace ? "" : xsd("import", { namespace: other || undefined }))).join("");
   const fileName = (schema: Schema | undefined) => schema && `schema-${own.indexOf(schema)}.xsd`;
 
   const members = own.map((schema) => {
@@ -128,7 +125,7 @@ export function bundleSchemas(schemas: Schemas, messages: readonly Message[]): B
   const umbrellas = namespaces.map((namespace) => {
     const includes = own
       .filter((schema) => schema.namespace === namespace && !schema.included)
-      .map((schema) => tag("include", { schemaLocation: fileName(schema) }));
+      .map((schema) => xsd("include", { schemaLocation: fileName(schema) }));
     const content = importsFor(namespace) + includes.join("") + (declared.get(namespace) ?? "");
     return { name: umbrellaName(namespace), text: schemaFor(namespace, content) };
   });
