@@ -3,6 +3,7 @@
  * numbers. Labels are put on only when a scrape asks.
  */
 import type { ExchangeRecord, Notice, Observer, Outcome } from "../gateway/observer.js";
+import type { FaultCode } from "../soap/errors.js";
 import { type Family, family, Histogram, type Sample } from "./families.js";
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
@@ -10,7 +11,11 @@ const BYTES = [2 ** 14, 2 ** 16, 2 ** 18, 2 ** 20, 2 ** 22, 2 ** 24, 2 ** 26];
 
 class RouteTally {
   readonly outcomes: Record<Outcome, number> = { success: 0, fault: 0, rejected: 0, error: 0, aborted: 0 };
-  readonly faults = new Map<string, number>();
+  /** These start at zero, since an alert must see their first occurrence. */
+  readonly faults = new Map<FaultCode, number>([
+    ["OutcomeUnknown", 0],
+    ["Overloaded", 0],
+  ]);
   readonly bytes = { from_client: 0, to_backend: 0, from_backend: 0, to_client: 0 };
   readonly notices = { info: 0, warn: 0 };
   readonly duration = new Histogram(SECONDS);

@@ -14,14 +14,6 @@ export class FileWatcher {
   private seen = new Map<string, string>();
   private closed = false;
 
-  /** `onChange` is never called while an earlier call is unfinished, and must not reject. */
-  constructor(
-    private readonly interval: number,
-    private readonly onChange: (files: string[]) => Promise<void>,
-  ) {
-    void this.poll();
-  }
-
   /** Replaces the set. The files were read from `readAt` on: one that has been written since counts as changed. */
   async watch(files: Iterable<string>, readAt: number): Promise<void> {
     const earlier = this.seen;
@@ -51,9 +43,10 @@ export class FileWatcher {
     this.closed = true;
   }
 
-  private async poll(): Promise<void> {
+  /** `onChange` is never called while an earlier call is unfinished, and must not reject. */
+  async poll(interval: number, onChange: (files: string[]) => Promise<void>): Promise<void> {
     while (!this.closed) {
-      await sleep(this.interval, undefined, { ref: false });
+      await sleep(interval, undefined, { ref: false });
       const changed = new Set<string>();
       // Bounded, so that a file that never rests cannot put a reload off for ever.
       for (let round = 0; round < 10; round++) {
@@ -62,7 +55,7 @@ export class FileWatcher {
         for (const file of more) changed.add(file);
         await sleep(SETTLE_TIME, undefined, { ref: false });
       }
-      if (changed.size > 0 && !this.closed) await this.onChange([...changed]);
+      if (changed.size > 0 && !this.closed) await onChange([...changed]);
     }
   }
 }

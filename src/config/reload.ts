@@ -1,0 +1,105 @@
+/** When to reload, and whether what was built may be swapped in. A bad edit never takes a route down. */
+import type { Logger } from "pino";
+import { FileWatcher } from "./watch.js";
+
+/** The result of building the config, in a form that can cross between processes. */
+export interface Prepared {
+  readonly ok: boolean;
+  /** Errors and warnings, as text for a person. Empty if there are none. */
+  readonly problems: string;
+  /** Every file that was read, or looked for. */
+  readonly files: readonly string[];
+  /** The stylesheets that SaxonJS will run, and why. */
+  readonly fallbacks: readonly { readonly stylesheet: string; readonly reason: string }[];
+}
+
+export interface Reloadable {
+  /** Builds everything and changes nothing. One of the other two follows. */
+  prepare(): Promise<Prepared>;
+  commit(): Promise<void>;
+  discard(): Promise<void>;
+}
+
+/** Builds that may be thrown away in a row because files changed under them. */
+const REBUILDS = 5;
+
+export class Reloader {
+  readonly counts = { success: 0, failure: 0 };
+  /** The latest build, whether or not it was swapped in. */
+  latest: Prepared;
+  succeededAt = Date.now();
+  private readonly watcher: FileWatcher;
+  private running: Promise<void>;
+  private waiting: Promise<void> | undefined;
+  private closed = false;
+
+  /** `first` is in use already, and was read from `readAt` on. With no `interval`, only `reload` reloads. */
+  constructor(
+    private readonly target: Reloadable,
+    private readonly logger: Logger,
+    first: Prepared,
+    readAt: number,
+    interval: number | undefined,
+  ) {
+    this.latest = first;
+    this.watcher = new FileWatcher();
+    this.running = this.watcher.watch(first.files, readAt);
+    if (interval !== undefined) void this.watcher.poll(interval, (files) => this.reload(files.join(", ")));
+    this.report(first, []);
+  }
+
+  /** Resolves once a build that began after this call is in use, or has been refused. It never rejects. */
+  reload(cause: string): Promise<void> {
+    this.waiting ??= this.running = this.running.then(() => {
+      this.waiting = undefined;
+      return this.closed ? undefined : this.run(cause);
+    });
+    return this.waiting;
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    this.watcher.close();
+    return this.running;
+  }
+
+  private async run(cause: string): Promise<void> {
+    const started = performance.now();
+    const earlier = this.latest;
+    try {
+      this.latest = await this.build();
+      await (this.latest.ok ? this.target.commit() : this.target.discard());
+    } catch (error) {
+      this.latest = { ...earlier, ok: false, problems: String((error as Error).stack ?? error) };
+    }
+    if (!this.latest.ok) {
+      this.counts.failure++;
+      this.logger.error({ cause, problems: this.latest.problems }, "reload refused; the last good config stays in use");
+      return;
+    }
+    this.counts.success++;
+    this.succeededAt = Date.now();
+    this.logger.info({ cause, ms: Math.round(performance.now() - started) }, "reloaded");
+    this.report(this.latest, earlier.fallbacks);
+  }
+
+  /** A build that a change overlapped may hold some old files and some new, so it is made again. */
+  private async build(): Promise<Prepared> {
+    await this.watcher.catchUp();
+    for (let attempt = 0; ; attempt++) {
+      const readAt = Date.now();
+      const prepared = await this.target.prepare();
+      await this.watcher.watch(prepared.files, readAt);
+      if (attempt === REBUILDS || (await this.watcher.catchUp()).length === 0) return prepared;
+      await this.target.discard();
+    }
+  }
+
+  private report({ problems, fallbacks }: Prepared, known: Prepared["fallbacks"]): void {
+    if (problems !== "") this.logger.warn({ problems }, "the config has warnings");
+    for (const fallback of fallbacks) {
+      if (known.some(({ stylesheet }) => stylesheet === fallback.stylesheet)) continue;
+      this.logger.warn(fallback, "SaxonJS runs this stylesheet, and holds each message whole");
+    }
+  }
+}
