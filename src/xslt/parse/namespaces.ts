@@ -1,0 +1,26 @@
+import { ERROR_NAMESPACE } from "../errors.js";
+
+export const XSLT = "http://www.w3.org/1999/XSL/Transform";
+export const FUNCTIONS = "http://www.w3.org/2005/xpath-functions";
+export const SCHEMA = "http://www.w3.org/2001/XMLSchema";
+export const EXSLT_FUNCTIONS = "http://exslt.org/functions";
+
+/** A stylesheet may not declare names of its own in these. */
+export const RESERVED_NAMESPACES: ReadonlySet<string> = new Set([
+  XSLT,
+  FUNCTIONS,
+  `${FUNCTIONS}/math`,
+  `${FUNCTIONS}/map`,
+  `${FUNCTIONS}/array`,
+  SCHEMA,
+  `${SCHEMA}-instance`,
+  ERROR_NAMESPACE,
+  "http://www.w3.org/XML/1998/namespace",
+]);
+
+/** `{uri}local`, or the local name alone. */
+export const expandedName = ({ uri, local }: { uri: string; local: string }): string =>
+  uri === "" ? local : `{${uri}}${local}`;
+
+export const lexicalName = ({ prefix, local }: { prefix: string; local: string }): string =>
+  prefix === "" ? local : `${prefix}:${local}`;
