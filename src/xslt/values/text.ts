@@ -27,10 +27,8 @@ export function splitOnSpace(text: string): string[] {
   return normalized === "" ? [] : normalized.split(" ");
 }
 
-export const isXmlCharacter = (code: number): boolean =>
-  code < 0xd800
-    ? code >= 32 || isSpace(code)
-    : code >= 0xe000 && code <= 0x10ffff && code !== 0xfffe && code !== 0xffff;
+/** For `search` and `replace`. With the flag `u`, half of a surrogate pair matches only when it stands alone. */
+export const NOT_XML_CHARACTER = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 /** A value as a message shows it: it may be of any length. */
 export const quote = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
