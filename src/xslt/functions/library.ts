@@ -82,7 +82,5 @@ export function isStandardFunction(uri: string, local: string, arity: number): b
   return uri.startsWith(FUNCTION_NAMESPACE) && findFunction(uri, local, arity) !== undefined;
 }
 
-/** The local names of the library's functions in a namespace, for suggesting one in place of a misspelling. */
-export const functionNames = (uri = FUNCTION_NAMESPACE): string[] => [
-  ...new Set(DEFINITIONS.filter((definition) => definition.uri === uri).map(({ local }) => local)),
-];
+/** The functions' local names, for suggesting one in place of a misspelling. */
+export const functionNames = (): string[] => [...new Set(DEFINITIONS.map(({ local }) => local))];
