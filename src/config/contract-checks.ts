@@ -49,8 +49,9 @@ export class Validations {
     };
     const directions = DIRECTIONS.filter((direction) => (setting[direction] ?? "off") !== "off");
     if (directions.length === 0) {
-      if (setting.schema === undefined || route.validate === undefined || setting.request || setting.response)
-        return {};
+      // A service may give just the schema, and leave it to each route to say what is checked.
+      const isUsed = Object.values(this.service.routes).some(({ validate }) => validate !== undefined);
+      if (setting.schema === undefined || setting.request || setting.response || (isUsed && !route.validate)) return {};
       return refuse("a schema is given, but nothing is checked against it", 'Add "request: enforce".');
     }
     if (setting.schema === undefined && this.service.wsdl === undefined) {
