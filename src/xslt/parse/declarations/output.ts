@@ -1,0 +1,83 @@
+import type { OutputSettings } from "../../ir.js";
+import { type StyleElement, words } from "../element.js";
+import type { Declaration } from "../load.js";
+import { XSLT } from "../namespaces.js";
+import { byName, giverOf } from "./precedence.js";
+
+const XHTML = "http://www.w3.org/1999/xhtml";
+const OTHER_METHODS = ["html", "xhtml", "json", "adaptive"];
+const FLAGS = words(`allow-duplicate-names build-tree byte-order-mark escape-uri-attributes include-content-type indent
+  omit-xml-declaration undeclare-prefixes`);
+
+export function outputSettings(declarations: Declaration[], templates: Declaration[]): OutputSettings {
+  for (const { element } of declarations) for (const flag of FLAGS) element.flag(flag);
+  const parts = byName(declarations).get("") ?? [];
+  const giver = (attribute: string) => giverOf(parts, attribute, "XTSE1560");
+  const value = (attribute: string) => giver(attribute)?.attribute(attribute);
+  const flag = (attribute: string) => giver(attribute)?.flag(attribute) ?? false;
+  const refuse = (attribute: string, ...harmless: string[]) => {
+    const text = value(attribute);
+    if (text === undefined || harmless.includes(text.trim())) return;
+    throw giver(attribute)!.unsupported(`${attribute}="${text}" on xsl:output`);
+  };
+
+  const method = methodOf(giver("method"), templates);
+  refuse("use-character-maps", "");
+  refuse("parameter-document");
+  refuse("item-separator", "#absent");
+  refuse("build-tree", "yes", "true", "1");
+  refuse("normalization-form", "none");
+  if (method !== "text") {
+    refuse("undeclare-prefixes", "no", "false", "0");
+    if (flag("indent")) refuse("suppress-indentation", "");
+    // Authors often put the stylesheet's version here by mistake. The only other version of XML is 1.1.
+    if (value("version")?.trim() === "1.1") refuse("version");
+  }
+  const hasStandalone = (value("standalone")?.trim() ?? "omit") !== "omit";
+  return {
+    method,
+    encoding: value("encoding")?.trim() || "UTF-8",
+    indent: flag("indent"),
+    omitDeclaration: flag("omit-xml-declaration"),
+    standalone: hasStandalone ? (flag("standalone") ? "yes" : "no") : null,
+    doctypePublic: value("doctype-public") || null,
+    doctypeSystem: value("doctype-system") || null,
+    cdataElements: parts.flatMap(({ element }) =>
+      words(element.attribute("cdata-section-elements")).map((name) =>
+        element.resolve(name, { defaultUri: element.namespaces.lookup("") }),
+      ),
+    ),
+    byteOrderMark: flag("byte-order-mark"),
+  };
+}
+
+function methodOf(giver: StyleElement | undefined, templates: Declaration[]): OutputSettings["method"] {
+  if (giver === undefined) {
+    const html = likelyRoots(templates).find(isHtml);
+    if (html !== undefined) throw html.unsupported("HTML output, which a root element named html implies");
+    return null;
+  }
+  const written = giver.required("method").trim();
+  const method = giver.compat ? written.toLowerCase() : written;
+  if (method === "xml" || method === "text") return method;
+  if (OTHER_METHODS.includes(method) || /[:{]/.test(method)) throw giver.unsupported(`the output method ${method}`);
+  throw giver.error("XTSE1570", `"${method}" is not an output method`, "use xml or text");
+}
+
+const isHtml = ({ uri, local, compat }: StyleElement): boolean =>
+  uri === "" ? local.toLowerCase() === "html" : uri === XHTML && local === "html" && !compat;
+
+function outermostResults(parent: StyleElement): StyleElement[] {
+  return parent.elements.flatMap((child) => {
+    if (child.uri !== XSLT || child.local === "element") return [child];
+    return ["variable", "param", "with-param", "message"].includes(child.local) ? [] : outermostResults(child);
+  });
+}
+
+/** The elements that could be the result's root: the first that the rule for "/" writes, or failing that any rule's first. */
+function likelyRoots(templates: Declaration[]): StyleElement[] {
+  const elements = templates.map(({ element }) => element);
+  const rule = elements.findLast((element) => element.attribute("match")?.trim() === "/" && !element.has("mode"));
+  const first = (template: StyleElement) => outermostResults(template).slice(0, 1);
+  return rule !== undefined && first(rule).length > 0 ? first(rule) : elements.flatMap(first);
+}

@@ -1,0 +1,113 @@
+/** The instructions that make or copy nodes. */
+import { Scope, splitQName, XML_NAMESPACE, XMLNS_NAMESPACE } from "../../../xml/names.js";
+import type { ComputedName, Expr, Instruction, QName } from "../../ir.js";
+import { contextItem, convert, join, literal, newFocus, stringOf } from "../build.js";
+import type { Context } from "../context.js";
+import { optionalTemplate, valueTemplate } from "../value-templates.js";
+import { expression } from "../xpath/expressions.js";
+import { asSequence, asText, body, soleSelect, textValue } from "./body.js";
+import { useAttributeSets } from "./template-calls.js";
+
+function makesOnlyText(instructions: Instruction[]): boolean {
+  return instructions.every((each) => {
+    if (each.kind === "forEach") return makesOnlyText(each.body);
+    if (each.kind !== "choose") return each.kind === "text" || each.kind === "variable";
+    return makesOnlyText(each.otherwise) && each.branches.every((branch) => makesOnlyText(branch.body));
+  });
+}
+
+/** The string that an instruction's `select` or content gives. `code` is the error for having both. */
+export function simpleContent(context: Context, code: string): Expr {
+  const { element } = context;
+  const separator = optionalTemplate(context, "separator");
+  const select = soleSelect(context, code);
+  if (select !== undefined) {
+    return join(
+      select,
+      separator ?? literal(" "),
+      element.compat && element.local === "value-of" && separator === null,
+    );
+  }
+  const instructions = body(context);
+  // Adjacent text nodes merge before any separator goes in.
+  if (makesOnlyText(instructions) || (element.compat && separator === null)) return asText(instructions);
+  const takesSeparator = element.local === "value-of" || element.local === "attribute";
+  return join(asSequence(instructions), separator ?? literal(takesSeparator ? "" : " "), false);
+}
+
+export function text(context: Context): Instruction[] {
+  const { element } = context;
+  const [child] = element.elements;
+  if (child !== undefined) throw child.error("XTSE0010", `xsl:text cannot hold ${child.label}`);
+  const raw = element.flag("disable-output-escaping");
+  if (element.children.length === 0 && element.compat) return [];
+  return [{ kind: "text", at: element.at, value: textValue(element.children.join(""), context), raw }];
+}
+
+export function valueOfInstruction(context: Context): Instruction {
+  const { element } = context;
+  if (element.compat && element.children.length === 0) element.required("select");
+  const raw = element.flag("disable-output-escaping");
+  return { kind: "text", at: element.at, value: simpleContent(context, "XTSE0870"), raw };
+}
+
+/** A name that is fixed, and needs no repair and raises no error, is resolved now. */
+function nodeName(context: Context): QName | ComputedName {
+  const { namespaces, local: instruction } = context.element;
+  const lexical = valueTemplate(context.element.required("name"), context);
+  const namespace = optionalTemplate(context, "namespace");
+  const computed = { lexical, namespace, namespaces };
+  const parts = splitQName(stringOf(lexical)?.trim() ?? "");
+  if (parts === null) return computed;
+  const [prefix, local] = parts;
+  const isBareAttribute = instruction === "attribute" && prefix === "";
+  const uri = namespace !== null ? stringOf(namespace) : isBareAttribute ? "" : namespaces.lookup(prefix);
+  if (uri === undefined || uri === XMLNS_NAMESPACE || (prefix || local) === "xmlns") return computed;
+  if ((prefix === "xml") !== (uri === XML_NAMESPACE) || (isBareAttribute && uri !== "")) return computed;
+  return { prefix: uri === "" ? "" : prefix, uri, local };
+}
+
+export function element(context: Context): Instruction {
+  const content = [...useAttributeSets(context), ...body(context)];
+  return { kind: "element", at: context.element.at, name: nodeName(context), namespaces: Scope.EMPTY, body: content };
+}
+
+export function attribute(context: Context): Instruction {
+  const { at, compat } = context.element;
+  return { kind: "attribute", at, name: nodeName(context), value: simpleContent(context, "XTSE0840"), lenient: compat };
+}
+
+export function processingInstruction(context: Context): Instruction {
+  const name = valueTemplate(context.element.required("name"), context);
+  return { kind: "pi", at: context.element.at, name, value: simpleContent(context, "XTSE0880") };
+}
+
+export function namespace(context: Context): Instruction {
+  const name = valueTemplate(context.element.required("name"), context);
+  return { kind: "namespace", at: context.element.at, name, value: simpleContent(context, "XTSE0910") };
+}
+
+export function copy(context: Context): Instruction {
+  const { at, compat } = context.element;
+  const copyOfItem = (select: Expr, inner: Context): Instruction => ({
+    kind: "copy",
+    at,
+    select,
+    copyNamespaces: context.element.flag("copy-namespaces", true),
+    attributeSets: useAttributeSets(inner),
+    body: body(inner),
+    lenient: compat,
+  });
+  // 1.0 processors ignore a `select` here, and 1.0 stylesheets do have stray ones.
+  if (!context.element.has("select") || compat) return copyOfItem(context.focus.item(), context);
+  const focus = newFocus();
+  const select = convert(expression(context, "select"), { item: { kind: "item" }, occurs: "?" }, "XTTE3180");
+  return { kind: "forEach", at, select, focus, body: [copyOfItem(contextItem(focus), context.over(focus))] };
+}
+
+export function copyOf(context: Context): Instruction {
+  const { at, compat } = context.element;
+  if (context.element.flag("copy-accumulators")) throw context.element.unsupported("copy-accumulators");
+  const copyNamespaces = context.element.flag("copy-namespaces", true);
+  return { kind: "copyOf", at, select: expression(context, "select"), copyNamespaces, lenient: compat, compat };
+}
