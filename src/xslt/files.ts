@@ -26,10 +26,10 @@ function isFile(path: string): boolean {
 }
 
 /**
- * The path of the regular file that an absolute URI names. The check compares real paths, so that a link cannot lead
+ * The path that an absolute URI names, if it is allowed. The check compares real paths, so that a link cannot lead
  * out of the folders. The path returned is as written, so that it still holds when a ConfigMap's links are swapped.
  */
-export function resolveLocalFile(uri: string, allowedFolders?: readonly string[]): string {
+export function allowedPath(uri: string, allowedFolders?: readonly string[]): string {
   let path: string;
   try {
     const url = new URL(uri);
@@ -49,6 +49,12 @@ export function resolveLocalFile(uri: string, allowedFolders?: readonly string[]
       });
     }
   }
+  return path;
+}
+
+/** As `allowedPath`, for a regular file that exists. */
+export function resolveLocalFile(uri: string, allowedFolders?: readonly string[]): string {
+  const path = allowedPath(uri, allowedFolders);
   if (!isFile(path)) throw new XsltError("FODC0002", `there is no file ${path}`);
   return path;
 }
