@@ -20,7 +20,7 @@ export interface CallSite {
   readonly baseUri: string;
   /** The call is in a 1.0 stylesheet. */
   readonly compat: boolean;
-  /** By `{uri}local`; the unnamed one is "". */
+  /** By `{uri}local`, or the local name alone; the unnamed one is "". */
   readonly decimalFormats: ReadonlyMap<string, DecimalFormat>;
 }
 

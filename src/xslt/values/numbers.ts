@@ -93,13 +93,14 @@ export function parseDouble(text: string, type = "double"): number {
 }
 
 /**
- * XPath 1.0's string() of a number. As in libxslt, a fraction is rounded to 15 significant digits, which hides the
- * noise of binary arithmetic. A whole number keeps every digit: it may be an identifier.
+ * XPath 1.0's string() of a number. As in libxslt, a fraction is rounded to 15 significant digits (16 between 1 and
+ * 10), which hides most of the noise of binary arithmetic. A whole number keeps every digit: it may be an identifier.
  */
 export function compatString(value: number): string {
   const text = String(value);
   if (text.length <= 16 && !text.includes("e")) return text;
-  return Decimal.fromNumber(Number.isInteger(value) ? value : Number(value.toPrecision(15))).toString();
+  const digits = Math.abs(value) >= 1 && Math.abs(value) < 10 ? 16 : 15;
+  return Decimal.fromNumber(Number.isInteger(value) ? value : Number(value.toPrecision(digits))).toString();
 }
 
 export function doubleString(value: number): string {

@@ -61,8 +61,8 @@ function findFormat({ decimalFormats, namespaces }: CallSite, name: string): Dec
   if (name === "") return decimalFormats.get("") ?? {};
   const lexical = trimSpace(name);
   const [prefix, local] = splitQName(lexical) ?? ["", ""];
-  const key = lexical.startsWith("Q{") ? lexical.slice(1) : `{${prefix && namespaces.lookup(prefix)}}${local}`;
-  const format = decimalFormats.get(key) ?? (key === "{}" ? undefined : decimalFormats.get(key.replace(/^\{\}/, "")));
+  const expanded = lexical.startsWith("Q{") ? lexical.slice(1) : `{${prefix && namespaces.lookup(prefix)}}${local}`;
+  const format = decimalFormats.get(expanded.replace(/^\{\}(?=.)/, ""));
   if (format === undefined) throw new XsltError("FODF1280", `there is no xsl:decimal-format named ${quote(name)}`);
   return format;
 }
