@@ -6,7 +6,7 @@ import { EXSLT_FUNCTIONS, XSLT } from "./namespaces.js";
 import { applySettings, INITIAL_SETTINGS } from "./settings.js";
 import type { SourceElement, SourceFiles } from "./source.js";
 import { declareStatic, isIncluded, resolveShadows } from "./static.js";
-import { checkAttributes, checkContent, misplaced, VOCABULARY } from "./vocabulary.js";
+import { checkAttributes, checkContent, misplaced, UNSUPPORTED_ELEMENTS, VOCABULARY } from "./vocabulary.js";
 
 /** A module with those that it includes. */
 export interface Level {
@@ -49,7 +49,11 @@ export class Loader {
   private includeModule(source: SourceElement, level: Level): StyleElement {
     const isFull = source.uri === XSLT;
     const root = this.start(isFull ? source : unsimplified(source), INITIAL_SETTINGS);
-    if (root === undefined) return new StyleElement(source, INITIAL_SETTINGS);
+    if (root === undefined) {
+      const empty = new StyleElement(source, INITIAL_SETTINGS);
+      applySettings(empty);
+      return empty;
+    }
     if (!isXslt(root, "stylesheet") && !isXslt(root, "transform")) throw misplaced(root);
     root.required("version");
     root.choice("input-type-annotations", ["preserve", "strip", "unspecified"]);
@@ -69,10 +73,12 @@ export class Loader {
       throw new StyleElement(source, root.settings).error("XTSE0130", `top-level ${source.local} needs a namespace`);
     }
     if (source.uri !== XSLT && !(source.uri === EXSLT_FUNCTIONS && source.local === "function")) return;
+    const isKnown = VOCABULARY.has(source.local) || UNSUPPORTED_ELEMENTS.includes(source.local);
+    if (!isKnown && root.forwardsCompatible) return;
     const element = this.start(source, root.settings);
     if (element === undefined) return;
     if (!VOCABULARY.get(element.local)?.isDeclaration) {
-      if (element.forwardsCompatible || (element.compat && element.settings.version !== 1)) return;
+      if (element.forwardsCompatible || (element.compat && element.settings.version > 1)) return;
       throw misplaced(element);
     }
     this.fill(element, source);
@@ -111,7 +117,7 @@ export class Loader {
   }
 
   private fill(element: StyleElement, source: SourceElement): void {
-    const holdsText = element.uri !== XSLT || VOCABULARY.get(element.local)?.only === undefined;
+    const holdsText = element.uri !== XSLT || !VOCABULARY.get(element.local)?.only?.length;
     const keepsSpace = isXslt(element, "text") || (element.settings.preserveSpace && holdsText);
     const { children } = element;
     for (const node of source.children) {

@@ -2,6 +2,7 @@
 import { XML_NAMESPACE } from "../../xml/names.js";
 import { CODEPOINT_COLLATION } from "../values/collation.js";
 import { isXslt, type Settings, type StyleElement, words } from "./element.js";
+import { RESERVED_NAMESPACES } from "./namespaces.js";
 import { findAttribute } from "./source.js";
 
 export const INITIAL_SETTINGS: Settings = {
@@ -54,6 +55,9 @@ function withPrefixes(element: StyleElement, attribute: string, inherited: Reado
   const uris = new Set(inherited);
   for (const prefix of prefixes) {
     const uri = element.namespaces.lookup(prefix === "#default" ? "" : prefix);
+    if (uri && !excluding && RESERVED_NAMESPACES.has(uri) && !element.compat) {
+      throw element.error("XTSE0085", `${uri} cannot be an extension namespace`);
+    }
     if (uri) uris.add(uri);
     else if (!element.compat) {
       const code = !excluding ? "XTSE1430" : prefix === "#default" ? "XTSE0809" : "XTSE0808";

@@ -9,7 +9,7 @@ import { XSLT } from "./namespaces.js";
 import { valueTemplate } from "./value-templates.js";
 import { expression } from "./xpath/expressions.js";
 
-function evaluate(expr: Expr, { element }: Context, what: string): Atomic[] {
+function evaluate(expr: Expr, { element }: Context, what: string): readonly Atomic[] {
   const value = constantOf(expr);
   if (value === undefined) throw element.unsupported(`this expression in ${what}`);
   return value;
@@ -48,6 +48,7 @@ export function declareStatic(context: Context): Context {
   const { element } = context;
   if (element.children.length > 0) throw element.error("XTSE0010", `a static ${element.label} must be empty`);
   if (element.flag("required")) throw element.unsupported("a required static parameter");
+  element.choice("visibility", ["private"]);
   const name = element.ownName();
   if (context.variable(name) !== undefined) throw element.unsupported("a static variable that is declared twice");
   const value = evaluate(variableValue(context, "XTTE0570"), context, `a static ${element.label}`);

@@ -56,7 +56,7 @@ function declareFunction(element: StyleElement, compilation: Compilation): () =>
   return () => {
     const context = params.reduce((outer, { binding }) => outer.bind(binding), Context.of(compilation, element));
     const result = asSequence(body(context, element.childrenExcept("param")));
-    target.body = convert(result, target.result, "XTTE0780", element.compat);
+    target.body = convert(result, target.result, "XTTE0780");
   };
 }
 

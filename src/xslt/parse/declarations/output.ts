@@ -5,13 +5,15 @@ import { XSLT } from "../namespaces.js";
 import { byName, giverOf } from "./precedence.js";
 
 const XHTML = "http://www.w3.org/1999/xhtml";
-const OTHER_METHODS = ["html", "xhtml", "json", "adaptive"];
+const METHODS = ["xml", "text", "html", "xhtml", "json", "adaptive"];
 const FLAGS = words(`allow-duplicate-names build-tree byte-order-mark escape-uri-attributes include-content-type indent
   omit-xml-declaration undeclare-prefixes`);
 
 export function outputSettings(declarations: Declaration[], templates: Declaration[]): OutputSettings {
   for (const { element } of declarations) for (const flag of FLAGS) element.flag(flag);
-  const parts = byName(declarations).get("") ?? [];
+  const definitions = byName(declarations);
+  for (const [name, group] of definitions) if (name !== "") checkMethod(giverOf(group, "method", "XTSE1560"));
+  const parts = definitions.get("") ?? [];
   const giver = (attribute: string) => giverOf(parts, attribute, "XTSE1560");
   const value = (attribute: string) => giver(attribute)?.attribute(attribute);
   const flag = (attribute: string) => giver(attribute)?.flag(attribute) ?? false;
@@ -57,10 +59,16 @@ function methodOf(giver: StyleElement | undefined, templates: Declaration[]): Ou
     if (html !== undefined) throw html.unsupported("HTML output, which a root element named html implies");
     return null;
   }
+  const method = checkMethod(giver);
+  if (method === "xml" || method === "text") return method;
+  throw giver.unsupported(`the output method ${method}`);
+}
+
+function checkMethod(giver: StyleElement | undefined): string | undefined {
+  if (giver === undefined) return undefined;
   const written = giver.required("method").trim();
   const method = giver.compat ? written.toLowerCase() : written;
-  if (method === "xml" || method === "text") return method;
-  if (OTHER_METHODS.includes(method) || /[:{]/.test(method)) throw giver.unsupported(`the output method ${method}`);
+  if (METHODS.includes(method) || giver.resolve(written, { invalid: "XTSE1570" }).uri !== "") return method;
   throw giver.error("XTSE1570", `"${method}" is not an output method`, "use xml or text");
 }
 

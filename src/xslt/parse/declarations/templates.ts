@@ -58,7 +58,7 @@ export class Templates {
             {
               kind: "sequence",
               at: element.at,
-              select: convert(asSequence(instructions), type, "XTTE0505", element.compat),
+              select: convert(asSequence(instructions), type, "XTTE0505"),
             },
           ]
         : instructions;

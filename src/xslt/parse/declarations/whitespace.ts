@@ -10,7 +10,7 @@ export function whitespaceRules(declarations: Declaration[]): Program["whitespac
       const { test, priority } = parseNameTest(text, "element", element);
       const strip = element.local === "strip-space";
       const signature = JSON.stringify([precedence, test]);
-      if (seen.get(signature) === !strip && element.settings.version >= 3) {
+      if (seen.get(signature) === !strip && !element.compat) {
         throw element.error("XTSE0270", `"${text}" is in both xsl:strip-space and xsl:preserve-space`);
       }
       seen.set(signature, strip);

@@ -84,7 +84,8 @@ function instruction(context: Context): Instruction | Instruction[] {
 function fallback(context: Context): Instruction[] {
   const { element } = context;
   const fallbacks = element.childrenNamed("fallback");
-  const mayBeUnknown = element.uri !== XSLT || element.compat || element.forwardsCompatible;
+  const mayBeUnknown =
+    element.uri !== XSLT || element.forwardsCompatible || (element.compat && element.settings.version >= 1);
   if (!mayBeUnknown) throw misplaced(element);
   if (fallbacks.length > 0) return fallbacks.flatMap((child) => body(context.at(child)));
   const error =
@@ -95,7 +96,7 @@ function fallback(context: Context): Instruction[] {
           `the extension element ${element.label}, in ${element.uri}, is not available`,
           "give it an xsl:fallback, or guard it with element-available()",
         );
-  const isDeferred = element.uri === XSLT && element.settings.version !== 1;
+  const isDeferred = element.uri === XSLT && element.settings.version > 1;
   const select = isDeferred ? fail(error.code, error.message) : context.missing(expandedName(element), error);
   return [{ kind: "sequence", at: element.at, select }];
 }
@@ -109,8 +110,13 @@ export function body(outer: Context, children: readonly StyleNode[] = outer.elem
       instructions.push({ kind: "text", at: outer.element.at, value: textValue(child, context), raw: false });
     } else if (isXslt(child, "variable")) {
       const declaration = localVariable(context.at(child));
-      instructions.push(declaration);
-      context = context.bind(declaration.binding);
+      const { binding, select } = declaration;
+      // A guard may test a variable that holds the answer of system-property() or the like.
+      if (select.kind === "literal") context = context.define(binding.name, () => literal(select.value));
+      else {
+        instructions.push(declaration);
+        context = context.bind(binding);
+      }
     } else {
       instructions.push(...[instruction(context.at(child))].flat());
     }

@@ -10,7 +10,7 @@ export function variableValue(context: Context, code: string): Expr {
   const { element } = context;
   const type = declaredType(element);
   const select = soleSelect(context, "XTSE0620");
-  if (type !== null) return convert(select ?? asSequence(body(context)), type, code, element.compat);
+  if (type !== null) return convert(select ?? asSequence(body(context)), type, code);
   if (select !== undefined) return select;
   return element.children.length === 0 ? literal("") : { kind: "construct", as: "tree", body: body(context) };
 }
