@@ -101,7 +101,7 @@ function unknownCall(name: QName, arity: number, context: Context): Expr {
     .filter((key) => key.startsWith(prefix))
     .map((key) => key.slice(prefix.length, key.lastIndexOf("#")));
   const standard = [...INTRINSICS.keys(), ...PROBES.keys()].map((signature) => signature.split("#")[0]);
-  const candidates = [...siblings, ...standard, ...functionNames(name.uri)].filter(
+  const candidates = [...siblings, ...standard, ...functionNames()].filter(
     (local) => aritiesOf({ ...name, local }, context).length > 0,
   );
   const hint = didYouMean(name.local, candidates, (local) => `${lexicalName({ ...name, local })}()`);
