@@ -24,7 +24,8 @@ export interface Program {
   readonly id: number;
   /** Saxon's export file. */
   readonly exported: string;
-  readonly modules: readonly string[];
+  /** What each line number that SaxonJS reports stands for. */
+  readonly places: readonly Location[];
   /** Documents named by a literal, by URI, as they were when it was compiled. */
   readonly documents: Readonly<Record<string, string>>;
   /** The only folders that it may read while it runs. */
@@ -68,7 +69,7 @@ export type Reply =
   | { readonly output: Output }
   | { readonly failure: Failure };
 
-/** Ends each xsl:message, and holds its location, which SaxonJS does not report. */
+/** Ends each xsl:message, and holds its line, which SaxonJS does not report. */
 export const LOCATION_MARK = "sluice-location";
 
 /** What the watchdog writes to standard error before it ends the worker. */

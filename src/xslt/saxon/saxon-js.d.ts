@@ -4,7 +4,6 @@ declare module "saxon-js" {
     /** `Q{namespace}name`, or a W3C code alone. */
     readonly code?: unknown;
     readonly xsltLineNr?: number | string;
-    readonly xsltModule?: string;
     readonly errorObject?: unknown;
   }
 

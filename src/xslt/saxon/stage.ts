@@ -1,9 +1,13 @@
 /**
- * Writes a module out again for Saxon's compiler, which then sees exactly what was vetted: in UTF-8, with entities
- * expanded, includes pointing at the other copies, and every element on its own line and with its own base URI.
+ * Writes the modules out again for Saxon's compiler, which then sees exactly what was vetted: in UTF-8, with entities
+ * expanded, includes pointing at the other copies, and the original base URIs.
+ *
+ * SaxonJS names a module only loosely, and misplaces elements that share a line. So each element is given a line of
+ * its own, numbered on through all the modules, and a table leads back from that number.
  */
 import { Scope, XML_NAMESPACE } from "../../xml/names.js";
 import { escapeAttribute, escapeText } from "../../xml/references.js";
+import type { Location } from "../errors.js";
 import { lexicalName, XSLT } from "../parse/namespaces.js";
 import type { SourceElement } from "../parse/source.js";
 import { moduleNamedBy } from "./declarations.js";
@@ -37,17 +41,15 @@ function namespaceDeclarations(inner: Scope, outer: Scope): string {
   return text;
 }
 
-/** `copyOf` gives the URI of another module's copy. */
-export function stageModule(roots: readonly SourceElement[], index: number, copyOf: (index: number) => string): string {
-  let line = 1;
+export interface Staged {
+  readonly modules: readonly string[];
+  /** By staged line. */
+  readonly places: readonly Location[];
+}
 
-  /** The text before an element, with as many real line ends as bring the element to its line. */
-  function lead(text: string, target: number): string {
-    const escaped = escapeText(text).replaceAll("\n", () => (line < target && ++line ? "\n" : "&#10;"));
-    const padding = line < target ? `<!--${"\n".repeat(target - line)}-->` : "";
-    line = Math.max(line, target);
-    return escaped + padding;
-  }
+/** `copyOf` gives the URI of a module's copy. */
+export function stage(roots: readonly SourceElement[], copyOf: (index: number) => string): Staged {
+  const places = [roots[0].at, roots[0].at];
 
   function attributesOf(element: SourceElement, isRoot: boolean): string {
     const target = moduleNamedBy(element, roots);
@@ -68,19 +70,19 @@ export function stageModule(roots: readonly SourceElement[], index: number, copy
     const name = lexicalName(element);
     const declarations =
       element.namespaces === outer ? "" : namespaceDeclarations(element.namespaces, outer ?? Scope.EMPTY);
-    let text = `<${name}${declarations}${attributesOf(element, outer === undefined)}>`;
-    let pending = "";
+    const line = places.push(element.at) - 1;
+    let text = `<${name}${declarations}${attributesOf(element, outer === undefined)}\n>`;
     for (const child of element.children) {
-      if (typeof child !== "string") text += lead(pending, child.at.line) + write(child, element.namespaces);
-      pending = typeof child === "string" ? child : "";
+      text +=
+        typeof child === "string" ? escapeText(child).replaceAll("\n", "&#10;") : write(child, element.namespaces);
     }
-    text += lead(pending, 0);
     if (element.uri === XSLT && element.local === "message") {
       const mark = lexicalName({ ...element, local: "processing-instruction" });
-      text += `<${mark} name="${LOCATION_MARK}">${index} ${element.at.line}</${mark}>`;
+      text += `<${mark} name="${LOCATION_MARK}">${line}</${mark}>`;
     }
     return `${text}</${name}>`;
   }
 
-  return lead("", roots[index].at.line) + write(inFullForm(roots[index]), undefined);
+  const modules = roots.map((root) => "\n".repeat(places.length - 2) + write(inFullForm(root), undefined));
+  return { modules, places };
 }

@@ -52,8 +52,7 @@ export async function compileSaxon(
   const params = paramsOf(roots);
   const program: Program = {
     id: ++programCount,
-    exported: await exportStylesheet(roots, options.tempDir ?? tmpdir()),
-    modules: roots.map(({ at }) => at.file),
+    ...(await exportStylesheet(roots, options.tempDir ?? tmpdir())),
     documents: tables.documents,
     allowedFolders,
     output,

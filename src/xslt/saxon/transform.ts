@@ -8,7 +8,6 @@ import { parseXml } from "../../xml/reader.js";
 import { serialize } from "../../xml/writer.js";
 import { ERROR_NAMESPACE, type Location } from "../errors.js";
 import { confined } from "./confine.js";
-import { locate } from "./locate.js";
 import { finishOutput, outputProperties } from "./output.js";
 import { unpackNode } from "./pack.js";
 import {
@@ -128,10 +127,10 @@ export class LoadedProgram {
 
   private readMessage(message: unknown): { content: PackedNode; at: Location | undefined } {
     const text = asXml(message);
-    const mark = new RegExp(`<\\?${LOCATION_MARK} (\\d+) (\\d+)\\?>$`).exec(text);
+    const mark = new RegExp(`<\\?${LOCATION_MARK} (\\d+)\\?>$`).exec(text);
     return {
       content: { kind: "document", xml: text.slice(0, mark?.index) },
-      at: mark ? { file: this.program.modules[Number(mark[1])], line: Number(mark[2]) } : undefined,
+      at: this.program.places[Number(mark?.[1])],
     };
   }
 
@@ -146,7 +145,7 @@ export class LoadedProgram {
       code,
       message: String(error.message),
       namespace: namespace === ERROR_NAMESPACE ? undefined : namespace,
-      at: locate(this.program.modules, error.xsltModule, error.xsltLineNr),
+      at: this.program.places[Number(error.xsltLineNr)],
       value: errorObject === undefined || errorObject === null ? undefined : [errorObject].flat().map(fromSaxon),
     };
   }
