@@ -28,8 +28,10 @@ function inRange<Value>(make: () => Value | null): Value | null {
 }
 
 function readDate(text: string, types: readonly DateType[]): DateTime | null {
+  // EXSLT has the first edition's spelling of a month, --11--.
+  const lexical = trimSpace(text).replace(/^(--\d\d)--/, "$1");
   for (const type of types) {
-    const value = inRange(() => parseDateTime(trimSpace(text), type));
+    const value = inRange(() => parseDateTime(lexical, type));
     if (value !== null) return value;
   }
   return null;
