@@ -30,11 +30,13 @@ function command(name: string, summary: string): Command {
 const configured = (name: string, summary: string): Command =>
   command(name, summary).option("-c, --config <file>", "the config file", "config/gateway.yaml");
 
-const listening = (base: Command): Command =>
+const addressed = (base: Command): Command =>
   base
     .option("--listen <host:port>", "where to take SOAP calls, in place of the config's")
-    .option("--admin <host:port>", "the admin address, in place of the config's")
-    .option("--log-level <level>", "trace, debug, info, warn, error or silent");
+    .option("--admin <host:port>", "the admin address, in place of the config's");
+
+const listening = (base: Command): Command =>
+  addressed(base).option("--log-level <level>", "debug, info, warn, error or silent");
 
 const compiling = (name: string, summary: string): Command =>
   command(name, summary)
@@ -57,7 +59,7 @@ listening(configured("serve", "run the gateway")).option("--workers <count>", "h
 
 listening(configured("dev", "run the gateway, with the workbench on the admin port"));
 
-listening(command("demo", "run a sample gateway with its own database and back end"));
+addressed(command("demo", "run a sample gateway with its own database and back end"));
 
 compiling("transform", "stream a file or standard input through a stylesheet")
   .argument("[input]", 'an XML file; standard input if absent or "-"')
@@ -73,7 +75,10 @@ compiling("explain", "tell which engine runs a stylesheet, and whether it stream
   .option("--json", "print JSON")
   .addHelpText("after", "\nA route that validates holds each message whole, whatever its stylesheets do.");
 
-configured("check", "load everything as serve would, and start nothing");
+configured("check", "load everything as serve would, and start nothing").option(
+  "--connect",
+  "also ask each database whether the routes' procedures exist",
+);
 
 command("init", "write a working project")
   .argument("[folder]", "where to write it; the current folder if absent")

@@ -5,7 +5,12 @@ const XMLNS = "http://www.w3.org/2000/xmlns/";
 
 /** Without its declaration and DOCTYPE, so that it parses as a fragment. */
 export const withoutProlog = (text) =>
-  text.replace(/^\s*<\?xml\s[^>]*\?>/, "").replace(/<!DOCTYPE(?:[^>["']|"[^"]*"|'[^']*'|\[[\s\S]*?\](?=\s*>))*>/, "");
+  text
+    .replace(/^\s*<\?xml\s[^>]*\?>/, "")
+    .replace(
+      /(?<=^(?:\s|<!--(?:(?!-->)[\s\S])*-->|<\?(?:(?!\?>)[\s\S])*\?>)*)<!DOCTYPE(?:[^>["']|"[^"]*"|'[^']*'|\[[\s\S]*?\](?=\s*>))*>/,
+      "",
+    );
 
 /** The top-level nodes. Text is a string; a comment or processing instruction is `{ markup }`. */
 export function parse(text) {
