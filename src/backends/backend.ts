@@ -1,5 +1,4 @@
 /** What every kind of back end offers to an exchange. */
-import type { SoapVersion } from "../soap/versions.js";
 
 export type Headers = Record<string, string | string[] | undefined>;
 
@@ -32,18 +31,15 @@ export interface Target {
   readonly soap: "same" | "1.1" | "1.2" | "none";
   /** The exchange holds the request, under `limits.retained`, and passes all of it to `Call.end`. */
   readonly whole?: boolean;
+  /** It takes a multipart message with all its parts. */
+  readonly attachments?: boolean;
   call(request: BackendRequest, receiver: Receiver): Call;
 }
 
 export interface BackendRequest {
   readonly id: string;
-  /** The version of the envelope, or undefined for bare XML. */
-  readonly version: SoapVersion | undefined;
-  readonly action: string;
   /** HTTP headers to send, with lower-case names. */
   readonly headers: Headers;
-  /** The body's length, where that is known before its last byte. */
-  readonly length: number | undefined;
   /** `limits.timeout` in milliseconds. The exchange keeps this deadline itself, and aborts the call. */
   readonly timeout: number;
 }
@@ -57,7 +53,7 @@ export interface Call {
   /** The receiver wants more, after its `write` returned false. */
   resume(): void;
   /** Cancels and rolls back. It may come at any time before `commit`, even after `Receiver.end`. */
-  abort(): void;
+  abort(timedOut?: boolean): void;
   /**
    * Called after `Receiver.end`, once the result is transformed and is not a fault. The reply's last bytes wait for it,
    * with no deadline but the back end's own. It rejects with a GatewayError. Exactly one of this and `abort` is called.

@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
-import { closest, distance } from "fastest-levenshtein";
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { similarFile } from "../contract/suggest.js";
 import type { Location } from "../xslt/errors.js";
 
 export interface Problem extends Location {
@@ -21,6 +21,8 @@ export interface Findings {
   readonly files: Set<string>;
   /** What `Place.read` has given, in order. */
   readonly contents: Buffer[];
+  /** Keys of mappings from which something wrong was removed. What they then lack is no news. */
+  readonly damaged: Set<string>;
   lineOf(keys: readonly Key[]): number;
 }
 
@@ -41,6 +43,7 @@ export class Place {
   }
 
   problem(message: string, hint?: string): undefined {
+    if (this.findings.damaged.has(JSON.stringify(this.keys))) return;
     this.report({ severity: "error", ...this.location, message: this.labelled(message), hint });
   }
 
@@ -81,23 +84,13 @@ export class Place {
     }
   }
 
+  /** Runs `work`, and gives also the contents of the files that it read. It must not overlap another's reads. */
+  async reading<Result>(work: () => Promise<Result>): Promise<[Result, Buffer[]]> {
+    const from = this.findings.contents.length;
+    return [await work(), this.findings.contents.slice(from)];
+  }
+
   private labelled(message: string): string {
     return this.keys.length === 0 ? message : `${this.keys.join(".")}: ${message}`;
-  }
-}
-
-/** "Did you mean ...?", if one of the candidates is close. */
-export function suggest(word: string, candidates: readonly string[]): string | undefined {
-  if (candidates.length === 0) return undefined;
-  const best = candidates.find((each) => each.toLowerCase() === word.toLowerCase()) ?? closest(word, candidates);
-  const near = distance(word.toLowerCase(), best.toLowerCase()) <= Math.max(2, word.length / 3);
-  return near ? `Did you mean "${best}"?` : undefined;
-}
-
-function similarFile(file: string): string | undefined {
-  try {
-    return suggest(basename(file), readdirSync(dirname(file)));
-  } catch {
-    return undefined;
   }
 }

@@ -1,25 +1,21 @@
 /** What the loader builds and the gateway runs. Nothing here changes once it is built. */
-import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import type { Backend, Target } from "../backends/backend.js";
 import type { QualifiedName } from "../soap/errors.js";
+import type { Part } from "../soap/roles.js";
+import type { MessageLimits } from "../soap/stage.js";
 import type { SoapVersion } from "../soap/versions.js";
 import type { XmlNode } from "../xml/nodes.js";
-import type { XmlLimits } from "../xml/options.js";
+import type { Picks } from "../xslt/pick.js";
 import type { Stylesheet } from "../xslt/stylesheet.js";
 
 /** Sizes are in bytes and times in milliseconds. */
-export interface Limits extends XmlLimits {
-  readonly bodySize: number;
-  readonly retained: number;
+export interface Limits extends MessageLimits {
   readonly holdBack: number;
-  /** The envelope up to the Body's first element. */
-  readonly headerSize: number;
-  readonly parts: number;
-  /** Attachments that come ahead of the root part. */
-  readonly spool: number;
   readonly timeout: number;
-  /** Bytes a second that a client must average while the gateway waits for it. */
+  /** Bytes a second that a client must average, once the gateway has spent `grace` waiting for it. */
   readonly minRate: number;
+  readonly grace: number;
   readonly cpuTime: number;
 }
 
@@ -30,21 +26,29 @@ export interface Plan {
   /** For the whole process: exchanges in flight, and input bytes held. */
   readonly capacity: { readonly exchanges: number; readonly retained: number };
   readonly tempDir: string;
+  /** Frees what is the plan's alone. Back ends are not: the next plan may share them. */
+  close(): Promise<void>;
 }
 
 export interface Service {
   readonly name: string;
   readonly path: string;
   readonly routes: readonly Route[];
-  /** Answers a GET or HEAD, such as `?wsdl`. Undefined means that there is no such document. */
-  readonly publish?: (request: IncomingMessage) => { contentType: string; body: Buffer | string } | undefined;
+  /** The most that any of its routes allows, which holds until the route is known. */
+  readonly limits: Limits;
+  readonly publicUrl: string | undefined;
+  /** The document that a query such as `wsdl` asks for, or undefined if it names none. */
+  readonly publish: ((query: string, publicUrl: string) => Buffer | undefined) | undefined;
 }
 
-export interface Route {
+export interface Route extends Part {
   readonly name: string;
   readonly service: string;
   readonly action: string | undefined;
+  /** An empty local name stands for an empty Body. */
   readonly element: QualifiedName | undefined;
+  /** The contract gives its operation no reply. */
+  readonly oneWay: boolean;
   readonly scope: "body" | "envelope";
   readonly request: readonly Stylesheet[];
   readonly response: readonly Stylesheet[];
@@ -52,15 +56,18 @@ export interface Route {
   readonly params: Readonly<Record<string, string | number | boolean>>;
   /** Parameter names, each with the lower-case HTTP header that gives its value. */
   readonly headerParams: readonly (readonly [param: string, header: string])[];
+  /** Values read from the request, for the response and fault stylesheets. */
+  readonly picks: Picks | undefined;
+  /** Takes the Body's content out, for a back end that wants bare XML. */
+  readonly unwrap: Stylesheet | undefined;
   readonly limits: Limits;
   readonly backend: Backend;
   readonly target: Target;
   readonly backendAction: string | undefined;
+  /** The wsa:Action of a reply. */
+  readonly replyAction: string | undefined;
   /** Replaces the value of wsa:To. */
-  readonly addressTo: string | undefined;
-  /** Header blocks that count as understood, each as `{namespace}name`, and roles that the gateway plays. */
-  readonly understands: ReadonlySet<string>;
-  readonly roles: ReadonlySet<string>;
+  readonly backendTo: string | undefined;
   readonly requestHeaders: HeaderRules;
   readonly responseHeaders: HeaderRules;
   readonly guard: Guard | undefined;
@@ -68,7 +75,7 @@ export interface Route {
   readonly validateRequest: Validator | undefined;
   readonly validateResponse: Validator | undefined;
   /** The folder of its example exchanges. */
-  readonly examples: string | undefined;
+  readonly examples: string;
 }
 
 /** Names are in lower case. */
@@ -80,7 +87,7 @@ export interface HeaderRules {
 /** Checks who is calling, before anything is sent on. */
 export interface Guard {
   /** `blocks` are the SOAP Header's children. Throws a GatewayError to refuse. */
-  check(headers: IncomingHttpHeaders, blocks: readonly XmlNode[], version: SoapVersion): Admission;
+  check(request: IncomingMessage, blocks: readonly XmlNode[], version: SoapVersion): Admission | Promise<Admission>;
 }
 
 export interface Admission {
@@ -101,9 +108,6 @@ export interface Credentials {
 export interface Validator {
   /** False only reports. */
   readonly enforce: boolean;
-  /**
-   * Takes a whole well-formed envelope in UTF-8 (whatever its declaration says), as the client sent it or will get it.
-   * Gives what is wrong with it, in words fit for the client, or undefined. Faults are not validated.
-   */
-  validate(envelope: Buffer, version: SoapVersion): Promise<string | undefined> | string | undefined;
+  /** Takes a whole envelope in UTF-8. Gives what is wrong with it, in words fit for the client, or undefined. */
+  validate(envelope: Buffer, attachments: boolean): Promise<string | undefined>;
 }

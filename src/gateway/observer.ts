@@ -20,6 +20,7 @@ export interface TraceContext {
 }
 
 export interface Notice {
+  readonly kind: "message" | "validation" | "header";
   readonly level: "info" | "warn";
   readonly message: string;
   readonly id: string;

@@ -20,7 +20,6 @@ export const FAULT_CODES = {
   InvalidEnvelope: "Sender",
   VersionMismatch: "VersionMismatch",
   MustUnderstand: "MustUnderstand",
-  DataEncodingUnknown: "DataEncodingUnknown",
   NoRoute: "Sender",
   ActionMismatch: "Sender",
   AttachmentsRefused: "Sender",
@@ -73,3 +72,6 @@ export class GatewayError extends Error {
     this.blame = options.blame ?? FAULT_CODES[code];
   }
 }
+
+/** A message that is not what SOAP or MIME allows. It reads as the client's fault until its source is known. */
+export class MessageError extends GatewayError {}

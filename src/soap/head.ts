@@ -1,0 +1,172 @@
+/** Reads an envelope as far as the Body's first element, which is all that routing and header rules need. */
+import { Transcoder } from "../xml/encodings.js";
+import { LimitError } from "../xml/errors.js";
+import { childElements, stringValue, type XmlNode } from "../xml/nodes.js";
+import type { Watcher } from "../xml/options.js";
+import { Reader } from "../xml/reader.js";
+import { transcodeLast } from "./decode.js";
+import { MessageError } from "./errors.js";
+import { EMPTY, type Flow, join, type Resource, Stage } from "./stage.js";
+import { SOAP_11, SOAP_12, type SoapVersion, versionOf } from "./versions.js";
+
+const NO_BLOCKS: readonly XmlNode[] = [];
+
+const UPGRADE =
+  `<u:Upgrade xmlns:u="${SOAP_12.namespace}">` +
+  `<u:SupportedEnvelope qname="v:Envelope" xmlns:v="${SOAP_12.namespace}"/>` +
+  `<u:SupportedEnvelope qname="v:Envelope" xmlns:v="${SOAP_11.namespace}"/></u:Upgrade>`;
+
+export const invalidEnvelope = (reason: string): MessageError => new MessageError("InvalidEnvelope", reason);
+
+/** Offsets are in the message's UTF-8 form. */
+export class Head implements Watcher {
+  readonly depth = 4;
+  version!: SoapVersion;
+  envelope!: XmlNode;
+  header: XmlNode | null = null;
+  blocks = NO_BLOCKS;
+  body!: XmlNode;
+  first: XmlNode | null = null;
+  /** The version of the Fault that the Body holds, if it holds one. */
+  fault: SoapVersion | undefined = undefined;
+  /** It is a 1.2 Fault whose code is Sender. */
+  blamesSender = false;
+  /** What the message is in, and the name to give that in a Content-Type. */
+  encoding = "utf-8";
+  charset = "utf-8";
+  /** Just past the start tags of the Envelope and the Body. */
+  envelopeOffset = 0;
+  bodyOffset = 0;
+  bodyIsEmptyTag = false;
+  /** How much had to be read, or 0 until that is known. */
+  size = 0;
+  /** The start of the message in UTF-8. */
+  bytes = EMPTY;
+
+  start(element: XmlNode, depth: number, offset: number, empty: boolean): "build" | "stop" {
+    if (this.size > 0) return "stop";
+    if (depth === 1) this.startEnvelope(element, offset);
+    else if (depth === 2) this.startSection(element, offset, empty);
+    else if (depth === 3 && this.bodyOffset > 0) {
+      this.first = element;
+      if (element.name.local === "Fault") this.fault = versionOf(element.name.uri);
+      // The HTTP status of a 1.2 fault depends on its code.
+      if (this.fault === SOAP_12) return "build";
+      this.size = offset;
+      return "stop";
+    }
+    return "build";
+  }
+
+  end(element: XmlNode, depth: number, offset: number): void {
+    if (this.size > 0) return;
+    if (depth === 1) throw invalidEnvelope("The Envelope has no Body.");
+    if (element === this.header) this.blocks = childElements(element);
+    else if (element === this.body || element === this.first) this.size = offset;
+    else if (element.parent === this.first && element.name.local === "Code") {
+      const [value] = childElements(element);
+      this.blamesSender = value !== undefined && /(^|:)Sender$/.test(stringValue(value).trim());
+      this.size = offset;
+    }
+  }
+
+  private startEnvelope(element: XmlNode, offset: number): void {
+    if (element.name.local !== "Envelope") throw invalidEnvelope("The message is XML, but not a SOAP Envelope.");
+    const version = versionOf(element.name.uri);
+    if (version === undefined) {
+      const reason = "The Envelope's namespace is that of neither SOAP 1.1 nor SOAP 1.2.";
+      throw new MessageError("VersionMismatch", reason, { headerBlocks: UPGRADE });
+    }
+    this.version = version;
+    this.envelope = element;
+    this.envelopeOffset = offset;
+  }
+
+  private startSection(element: XmlNode, offset: number, empty: boolean): void {
+    const local = element.name.uri === this.version.namespace ? element.name.local : "";
+    if (local === "Header" && this.header === null) this.header = element;
+    else if (local === "Body") {
+      this.body = element;
+      this.bodyOffset = offset;
+      this.bodyIsEmptyTag = empty;
+    } else throw invalidEnvelope("The Envelope must hold at most one Header and then a Body, in its own namespace.");
+  }
+}
+
+/** SOAP 1.1 allows elements after the Body. A second Body or a late Header would get past routing and header rules. */
+export function checkTrailer(uri: string, version: SoapVersion): void {
+  if (version !== SOAP_11 || versionOf(uri) !== undefined) throw invalidEnvelope("An element follows the Body.");
+}
+
+/** Waits for the head, lets `route` pipe it onward, and then passes on the whole message just as it came. */
+export class EnvelopeReader extends Stage implements Resource {
+  retained = 0;
+  readonly head = new Head();
+  private reader: Reader | undefined;
+  private readonly transcoder: Transcoder;
+  private raw: Buffer[] = [];
+  private utf8: Buffer[] = [];
+
+  constructor(
+    flow: Flow,
+    charset: string | undefined,
+    private readonly route: (head: Head, tail: Stage) => void,
+  ) {
+    super(flow);
+    this.transcoder = new Transcoder(charset);
+    this.reader = new Reader({ limits: flow.limits, watcher: this.head });
+  }
+
+  write(chunk: Buffer): boolean {
+    if (this.reader === undefined) return this.next.write(chunk);
+    if (chunk.length === 0) return true;
+    if (this.raw.length === 0) this.flow.own(this);
+    this.read(chunk, this.transcoder.write(chunk));
+    if (this.head.size > 0) {
+      const start = this.settle();
+      return this.next.write(start);
+    }
+    const { headerSize } = this.flow.limits;
+    if (this.retained > headerSize) throw new LimitError("headerSize", headerSize);
+    return true;
+  }
+
+  end(last: Buffer): void {
+    if (this.reader === undefined) {
+      this.next.end(last);
+      return;
+    }
+    this.read(last, transcodeLast(this.transcoder, last));
+    if (this.head.size === 0) this.reader.end();
+    const whole = this.settle();
+    this.next.end(whole);
+  }
+
+  abort(): void {
+    this.raw = [];
+    this.utf8 = [];
+    this.retained = 0;
+  }
+
+  private read(raw: Buffer, utf8: Buffer): void {
+    this.raw.push(raw);
+    this.utf8.push(utf8);
+    this.retained += raw.length;
+    this.reader!.write(utf8);
+  }
+
+  private settle(): Buffer {
+    const { head } = this;
+    const { headerSize } = this.flow.limits;
+    if (head.size > headerSize) throw new LimitError("headerSize", headerSize);
+    const raw = join(this.raw);
+    head.bytes = join(this.utf8);
+    head.encoding = head.charset = this.transcoder.encoding;
+    // A name with a byte order in it says that there is no mark (RFC 2781 section 3.3).
+    if (head.encoding.startsWith("utf-16") && raw[0] >= 0xfe) head.charset = "utf-16";
+    this.reader = undefined;
+    this.abort();
+    this.route(head, this);
+    return raw;
+  }
+}
