@@ -36,7 +36,7 @@ function headerOf({ admission, limits }: Exchange, head: Head | undefined): XmlN
   return [header];
 }
 
-function valueOf(name: string, exchange: Exchange, head: Head | undefined): ParamValue | undefined {
+function paramValue(name: string, exchange: Exchange, head: Head | undefined): ParamValue | undefined {
   const { route, picked, request } = exchange;
   const builtIn = BUILT_IN_PARAMS.get(name);
   if (builtIn !== undefined) return builtIn(exchange, head);
@@ -49,7 +49,7 @@ export function paramsFor(stylesheet: Stylesheet, exchange: Exchange, head: Head
   if (stylesheet.params.length === 0) return undefined;
   const params: Record<string, ParamValue> = Object.create(null);
   for (const name of stylesheet.params) {
-    const value = valueOf(name, exchange, head);
+    const value = paramValue(name, exchange, head);
     if (value !== undefined) params[name] = value;
   }
   return params;
