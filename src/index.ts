@@ -1,4 +1,5 @@
 /** The library. Whatever is exported here is promised for good. */
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { compile } from "./xslt/compile.js";
 import { type Input, type Limits, transformStream } from "./xslt/stream.js";
 import type { Engine, Explanation } from "./xslt/stylesheet.js";
@@ -40,4 +41,24 @@ export async function compileStylesheet(file: string, options: StylesheetOptions
         onMessage: onMessage && ((text) => onMessage(text)),
       }),
   };
+}
+
+export interface Gateway {
+  /** For a node:http server made with `requestTimeout: 0`, or for Express, ahead of any body parser. */
+  readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+  /** Waits for the exchanges in flight, and then closes the back ends. */
+  close(): Promise<void>;
+}
+
+/** Rejects with an error that lists every problem in the config, each with its file and line. */
+export async function createGateway(configFile: string): Promise<Gateway> {
+  const [{ loadConfig }, { ConfigError }, { Gateway }] = await Promise.all([
+    import("./config/load.js"),
+    import("./config/problems.js"),
+    import("./gateway/gateway.js"),
+  ]);
+  const { config, problems } = await loadConfig(configFile);
+  if (config === undefined) throw new ConfigError(problems);
+  const gateway = new Gateway(config);
+  return { handler: gateway.handler, close: () => gateway.close() };
 }

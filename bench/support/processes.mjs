@@ -51,6 +51,12 @@ export const residentBytes = (child) => status(child.pid, "VmRSS") * 1024;
 export const peakBytes = (child) => status(child.pid, "VmHWM") * 1024;
 export const resetPeak = (child) => writeFileSync(`/proc/${child.pid}/clear_refs`, "5");
 
+/** Linux counts it in hundredths of a second. */
+export function cpuSeconds(child) {
+  const [user, system] = readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ").at(-1).split(" ").slice(11, 13);
+  return (Number(user) + Number(system)) / 100;
+}
+
 export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");

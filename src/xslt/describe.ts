@@ -23,6 +23,14 @@ export function sourceFrame({ file, line }: Location): string {
   } catch {
     return "";
   }
+  // An XPath in the config has the config's line, whose neighbours may hold passwords.
+  if (
+    !lines
+      .find((text) => text.trim() !== "")
+      ?.trimStart()
+      .startsWith("<")
+  )
+    return "";
   const width = String(line + 1).length;
   return [line - 1, line, line + 1]
     .filter((number) => number >= 1 && number <= lines.length && line <= lines.length)
