@@ -2,7 +2,6 @@
 import type { Contract } from "../contract/contract.js";
 import { type Operation, requestElement } from "../contract/operations.js";
 import { suggest } from "../contract/suggest.js";
-import { isNCName } from "../xml/names.js";
 import type { BoundRoute, ContractRoute, ContractService, Report } from "./contract.js";
 
 export type PlannedRoute<Route> = Omit<BoundRoute<Route>, "validation">;
@@ -56,10 +55,7 @@ export function routesOf<Route extends ContractRoute>(
     for (let count = 2; !isFree(); count++) name = `${wanted}-${count}`;
     taken.add(name);
     covered.add(operation);
-    // The name goes into paths, and the WSDL may be someone else's.
-    if (usesPlaceholder(route) && !isNCName(operation.name)) {
-      report({ path: ["routes", key], message: `the operation name "${operation.name}" cannot fill ${PLACEHOLDER}` });
-    } else planned.push({ name, key, route: routeFor(route, operation), operation });
+    planned.push({ name, key, route: routeFor(route, operation), operation });
   }
 
   for (const [key, route] of Object.entries(service.routes)) {

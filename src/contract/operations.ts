@@ -47,6 +47,9 @@ export const bodyElements = ({ wrapper, body }: Message): QName[] =>
 /** The first element of a call's Body, as the config spells it; empty if the Body is. */
 export const requestElement = ({ input }: Operation): string => bodyElements(input).slice(0, 1).map(expanded).join("");
 
+/** Wider than the NCName that WSDL demands, since names with spaces or a leading digit are in use. */
+const OPERATION_NAME = /^[^.\p{Cc}/\\${}][^\p{Cc}/\\${}]*$/u;
+
 const isSoap = ({ uri }: Element) => uri === WSDL_SOAP_11 || uri === WSDL_SOAP_12;
 const soapChild = (parent: Element, local: string) =>
   elementsOf(parent).find((child) => isSoap(child) && child.local === local);
@@ -129,6 +132,8 @@ class OperationReader {
     const [input, output] = childrenNamed(abstract, WSDL, "input", "output");
     if (input?.local !== "input") return undefined;
     const name = bound.attributes.name ?? "";
+    // The name goes into paths and procedure names, and the WSDL may be someone else's.
+    if (!OPERATION_NAME.test(name)) throw failure(bound, `"${name}" cannot be an operation's name`);
     const soapBinding = soapChild(binding, "binding")!;
     const soapOperation = soapChild(bound, "operation");
     const isRpc = (soapOperation?.attributes.style ?? soapBinding.attributes.style) === "rpc";
