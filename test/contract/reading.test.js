@@ -1,12 +1,12 @@
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import iconv from "iconv-lite";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { loadContract } from "../../src/contract/contract.js";
 import { requestElement } from "../../src/contract/operations.js";
+import { listen } from "../support/gateway.js";
 import { folderWith, KINDS, wsdlWith } from "./support.js";
 
 const ROOT = '<element name="Root" type="string"/>';
@@ -78,6 +78,7 @@ describe("documents", () => {
   it.each([
     ['<description xmlns="http://www.w3.org/ns/wsdl"/>', "WSDL 2.0"],
     [SCHEMA, "not a WSDL"],
+    [wsdlWith(ROOT).replaceAll('"Send"', '"../Send"'), "cannot be an operation's name"],
     ["", "not well-formed"],
     [wsdlWith(ROOT).replace('message="t:In"', 'message="t:Inn"'), "the message {urn:t}Inn is not defined"],
     [wsdlWith(ROOT).replace("wsdl/soap/", "wsdl/http/"), "no SOAP binding"],
@@ -94,9 +95,7 @@ describe("the network", () => {
       if (request.url === "/moved") response.writeHead(302, { location: "/types" });
       response.end(documents[request.url]);
     });
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    onTestFinished(() => server.close());
-    return { asked, url: `http://127.0.0.1:${server.address().port}` };
+    return { asked, url: await listen(server) };
   }
 
   it("is not touched for an import, which imports.json can serve", async () => {

@@ -1,0 +1,1 @@
+<price ticker="ACME" cents="12950" currency="EUR"/>
