@@ -1,7 +1,8 @@
 /** A message as an example's file holds it: an envelope, or only the Body's content. */
 import { declarations, escapeText, withAttributes, writeTree } from "../contract/markup.js";
+import type { QName } from "../contract/namespaces.js";
 import { type Element, elementsOf, parseTree } from "../contract/tree.js";
-import { versionOf } from "../soap/versions.js";
+import { type SoapVersion, versionOf } from "../soap/versions.js";
 
 /** A root of no meaning around the message, which may have any number of its own. */
 export type Message = Element;
@@ -24,6 +25,23 @@ export function partOf(message: Message, local: "Header" | "Body"): Element | un
 }
 
 export const bodyOf = (message: Message): Message => partOf(message, "Body") ?? message;
+
+/** The version of an envelope; "bare" for other XML, or for nothing at all; "other" for what is not XML. */
+export function shapeOf(text: string): SoapVersion | "bare" | "other" {
+  try {
+    const message = parseMessage(text, "");
+    const envelope = elementsOf(message).find(({ local }) => local === "Envelope");
+    if (envelope !== undefined) return versionOf(envelope.uri) ?? "other";
+    return holdsOnlyElements(message) ? "bare" : "other";
+  } catch {
+    return "other";
+  }
+}
+
+export const inEnvelope = (content: string, { namespace }: SoapVersion): string =>
+  `<soap:Envelope xmlns:soap="${namespace}"><soap:Body>${withoutDeclaration(content).trim()}</soap:Body></soap:Envelope>`;
+
+export const isSecurityBlock = ({ uri, local }: QName): boolean => local === "Security" && uri.includes("secext");
 
 export const isBlank = (node: Element | string): boolean => typeof node === "string" && /^[ \t\r\n]*$/.test(node);
 

@@ -1,0 +1,6 @@
+<o:Lines xmlns:o="urn:example:orders:v1">
+  <o:Line>
+    <o:Sku>TEA-1</o:Sku>
+    <o:Quantity>2</o:Quantity>
+  </o:Line>
+</o:Lines>

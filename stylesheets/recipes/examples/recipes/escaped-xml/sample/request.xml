@@ -1,0 +1,1 @@
+<Order id="7"><Name>Salt &amp; Pepper</Name></Order>

@@ -1,0 +1,3 @@
+<Receipt>
+  <Number>R-7</Number>
+</Receipt>

@@ -1,0 +1,3 @@
+<o:Address xmlns:o="urn:example:orders:v1">
+  <o:Country>392</o:Country>
+</o:Address>

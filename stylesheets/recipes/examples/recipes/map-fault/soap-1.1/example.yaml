@@ -1,0 +1,2 @@
+backendStatus: 500
+status: 500
