@@ -17,7 +17,7 @@ class RouteTally {
     ["Overloaded", 0],
   ]);
   readonly bytes = { from_client: 0, to_backend: 0, from_backend: 0, to_client: 0 };
-  readonly notices = { info: 0, warn: 0 };
+  readonly notices = { message: 0, validation: 0, header: 0 };
   readonly duration = new Histogram(SECONDS);
   readonly phases = {
     request: new Histogram(SECONDS),
@@ -50,8 +50,8 @@ export class ExchangeMetrics implements Observer {
     retained.observe(record.peakRetained);
   }
 
-  notice({ service, route, level }: Notice): void {
-    this.tally(service, route).notices[level]++;
+  notice({ service, route, kind }: Notice): void {
+    this.tally(service, route).notices[kind]++;
   }
 
   families(): Family[] {
@@ -67,7 +67,7 @@ export class ExchangeMetrics implements Observer {
     const outcomes = byRoute((tally) => by("outcome", Object.entries(tally.outcomes)));
     const faults = byRoute((tally) => by("code", tally.faults));
     const bytes = byRoute((tally) => by("direction", Object.entries(tally.bytes)));
-    const notices = byRoute((tally) => by("level", Object.entries(tally.notices)));
+    const notices = byRoute((tally) => by("kind", Object.entries(tally.notices)));
     const durations = byRoute((tally) => tally.duration.samples());
     const phases = byRoute((tally) => Object.entries(tally.phases).flatMap(([phase, each]) => each.samples({ phase })));
     const retained = byRoute((tally) => tally.retained.samples());

@@ -21,7 +21,7 @@ export function parseAddress(value: string): Address | undefined {
 }
 
 export const ADDRESS_FORM = "expected HOST:PORT, such as 127.0.0.1:8080, or 0.0.0.0:8080 for every interface";
-export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "silent"] as const;
 
 const address = text.refine((value) => parseAddress(value) !== undefined, ADDRESS_FORM);
 

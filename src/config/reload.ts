@@ -1,4 +1,6 @@
 /** When to reload, and whether what was built may be swapped in. A bad edit never takes a route down. */
+import { EventEmitter } from "node:events";
+import { dirname } from "node:path";
 import type { Logger } from "pino";
 import { FileWatcher } from "./watch.js";
 
@@ -23,11 +25,12 @@ export interface Reloadable {
 /** Builds that may be thrown away in a row because files changed under them. */
 const REBUILDS = 5;
 
-export class Reloader {
+export class Reloader extends EventEmitter<{ settled: [] }> {
   readonly counts = { success: 0, failure: 0 };
   /** The latest build, whether or not it was swapped in. */
   latest: Prepared;
   succeededAt = Date.now();
+  private inUse: Prepared;
   private readonly watcher: FileWatcher;
   private running: Promise<void>;
   private waiting: Promise<void> | undefined;
@@ -41,7 +44,8 @@ export class Reloader {
     readAt: number,
     interval: number | undefined,
   ) {
-    this.latest = first;
+    super();
+    this.latest = this.inUse = first;
     this.watcher = new FileWatcher();
     this.running = this.watcher.watch(first.files, readAt);
     if (interval !== undefined) void this.watcher.poll(interval, (files) => this.reload(files.join(", ")));
@@ -50,9 +54,10 @@ export class Reloader {
 
   /** Resolves once a build that began after this call is in use, or has been refused. It never rejects. */
   reload(cause: string): Promise<void> {
-    this.waiting ??= this.running = this.running.then(() => {
+    this.waiting ??= this.running = this.running.then(async () => {
       this.waiting = undefined;
-      return this.closed ? undefined : this.run(cause);
+      if (!this.closed) await this.run(cause);
+      this.emit("settled");
     });
     return this.waiting;
   }
@@ -65,12 +70,11 @@ export class Reloader {
 
   private async run(cause: string): Promise<void> {
     const started = performance.now();
-    const earlier = this.latest;
     try {
       this.latest = await this.build();
       await (this.latest.ok ? this.target.commit() : this.target.discard());
     } catch (error) {
-      this.latest = { ...earlier, ok: false, problems: String((error as Error).stack ?? error) };
+      this.latest = { ...this.inUse, ok: false, problems: String((error as Error).stack ?? error) };
     }
     if (!this.latest.ok) {
       this.counts.failure++;
@@ -80,7 +84,8 @@ export class Reloader {
     this.counts.success++;
     this.succeededAt = Date.now();
     this.logger.info({ cause, ms: Math.round(performance.now() - started) }, "reloaded");
-    this.report(this.latest, earlier.fallbacks);
+    this.report(this.latest, this.inUse.fallbacks);
+    this.inUse = this.latest;
   }
 
   /** A build that a change overlapped may hold some old files and some new, so it is made again. */
@@ -89,7 +94,9 @@ export class Reloader {
     for (let attempt = 0; ; attempt++) {
       const readAt = Date.now();
       const prepared = await this.target.prepare();
-      await this.watcher.watch(prepared.files, readAt);
+      // A build that failed may not have got as far as naming the file that would mend it, which may not exist yet.
+      const known = prepared.ok ? [] : [...this.inUse.files, ...prepared.files];
+      await this.watcher.watch([...prepared.files, ...known, ...known.map(dirname)], readAt);
       if (attempt === REBUILDS || (await this.watcher.catchUp()).length === 0) return prepared;
       await this.target.discard();
     }

@@ -13,7 +13,7 @@ export class NonceCache {
 
   claim(nonce: string, expires: number, now = Date.now()): boolean {
     if (now - this.sweptAt >= SWEEP_INTERVAL) this.sweep(now);
-    if ((this.expiries.get(nonce) ?? 0) >= now) return false;
+    if ((this.expiries.get(nonce) ?? -1) >= now) return false;
     // Forgetting a live nonce would let it be replayed.
     if (this.expiries.size >= this.capacity) throw new Error("the nonce cache is full: lower usernameToken.maxAge");
     this.expiries.set(nonce, expires);
