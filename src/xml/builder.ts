@@ -33,6 +33,7 @@ export class TreeBuilder implements Receiver {
 
   startElement(name: Name, namespaces: Scope = Scope.EMPTY): void {
     const outer = this.parent.scope;
+    name.refresh();
     const element = this.append(ELEMENT, name, "");
     const settled =
       (namespaces.parent === null || namespaces === outer.covers) && outer.lookup(name.prefix) === name.uri;
@@ -63,6 +64,7 @@ export class TreeBuilder implements Receiver {
     if (!this.inTag) return false;
     const element = this.parent;
     const name = attributeName(element.scope, given);
+    name.refresh();
     if (name.uri !== "" && element.scope.lookup(name.prefix) === undefined) {
       element.scope = element.scope.declare(name.prefix, name.uri);
     }

@@ -33,7 +33,11 @@ export class Name {
   readonly local: string;
   readonly qualified: string;
   /** The registered id of the expanded name, or 0. */
-  readonly id: number;
+  id: number;
+  private idsSeen = idCount;
+  /** The name that one instruction last computed from this one. */
+  renamedBy: object | null = null;
+  renamed: Name | null = null;
   /** The writer's caches: how this name was last written, as an element and as an attribute. */
   tags: Tags | null = null;
   attributeStart: Markup | null = null;
@@ -45,6 +49,13 @@ export class Name {
     this.local = local;
     this.qualified = prefix === "" ? local : `${prefix}:${local}`;
     this.id = ids.get(uri)?.get(local) ?? 0;
+  }
+
+  /** Catches up with names registered since this was made. */
+  refresh(): void {
+    if (this.idsSeen === idCount) return;
+    this.idsSeen = idCount;
+    this.id = ids.get(this.uri)?.get(this.local) ?? 0;
   }
 
   equals(other: Name): boolean {

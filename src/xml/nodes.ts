@@ -25,8 +25,8 @@ export const WIDE = 8;
 export const PIECES = 16;
 /** The text is to be written with escaping disabled. */
 export const RAW = 32;
-/** The element is, or is above, the parent of a record. */
-export const HAS_RECORDS = 64;
+/** The stylesheet has relied on the element getting no more children of some name. */
+export const PROMISED = 64;
 /** A running total was started at this node. */
 export const TALLIED = 128;
 /** Released siblings stood just before this node. */

@@ -113,8 +113,18 @@ export type Expr =
       count: Pattern[] | null;
       from: Pattern[] | null;
     }
+  /** Made by analysis: the first item. With `any`, only whether there is one matters. */
+  | { kind: "first"; operand: Expr; any: boolean }
+  /** Made by analysis: count(), or the sum of nodes. */
+  | { kind: "count" | "sum"; operand: Expr; compat: boolean }
+  /** Made by analysis: how many of a node's preceding siblings are elements that pass the test. */
+  | { kind: "siblingCount"; operand: Expr; test: NodeTest; compat: boolean }
   /** An error that is raised only if this is evaluated. */
   | { kind: "fail"; code: string; message: string };
+
+type OfKind<All extends { kind: string }, Kind> = All extends unknown ? (Extract<All["kind"], Kind> extends never ? never : All) : never;
+export type ExprOf<Kind extends Expr["kind"]> = OfKind<Expr, Kind>;
+export type InstructionOf<Kind extends Instruction["kind"]> = OfKind<Instruction, Kind>;
 
 /** A name computed at run time from strings. For an element, `namespaces` gives the default namespace too. */
 export interface ComputedName {

@@ -1,0 +1,33 @@
+/** Everything that generated code may call by name. */
+export { TreeBuilder } from "../../xml/builder.js";
+export { firstChild, ownValue, PENDING, rootOf, stringValue, XmlNode } from "../../xml/nodes.js";
+export { compareOrder, inDocumentOrder } from "../../xml/order.js";
+export { copyAttributes, copyNode } from "../../xml/receiver.js";
+export { analyzeString } from "../functions/regex.js";
+export { arithmetic, unary } from "../values/arithmetic.js";
+export { cast, castable } from "../values/cast.js";
+export { generalCompare, valueCompare } from "../values/compare.js";
+export { compatNumber, compatString, doubleString, parseDouble } from "../values/numbers.js";
+export {
+  atomize,
+  compatItemNumber,
+  compatItemString,
+  convert,
+  effectiveBoolean,
+  itemString,
+  matchesNodeTest,
+  matchesType,
+} from "../values/sequences.js";
+export * from "./axes.js";
+export * from "./construction.js";
+export * from "./copying.js";
+export { Cursor, List } from "./cursor.js";
+export { caught, message } from "./diagnostics.js";
+export * from "./keys.js";
+export { piTarget } from "./names.js";
+export * from "./numbering.js";
+export * from "./routines.js";
+export * from "./rules.js";
+export * from "./sequences.js";
+export * from "./sorting.js";
+export { findTotal } from "./totals.js";

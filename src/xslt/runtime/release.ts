@@ -1,0 +1,73 @@
+/** Decides when to release, and keeps the account of what is held. */
+import { LimitError } from "../../xml/errors.js";
+import type { Escapes } from "../analyze/escapes.js";
+import type { Location } from "../errors.js";
+import type { Context } from "./context.js";
+import { type Holder, Marker } from "./marker.js";
+import { detach, sweep } from "./sweep.js";
+
+const LEAST_INTERVAL = 48 * 1024;
+
+export class Release {
+  /** Bytes in the tree after the last release, and bytes read since. */
+  private kept = 0;
+  private unswept = 0;
+  /** The last release found next to nothing to let go of. */
+  private futile = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly stylesheet: Holder,
+    private readonly escapes: Escapes,
+    private readonly countGaps: boolean,
+  ) {}
+
+  get held(): number {
+    return this.kept + this.unswept;
+  }
+
+  read(bytes: number): void {
+    this.unswept += bytes;
+  }
+
+  /** The stylesheet has moved on, so what it needs may have changed. */
+  progressed(): void {
+    this.futile = false;
+  }
+
+  /** A release costs as much as it keeps, so waiting in proportion to that keeps the total linear. */
+  get isDue(): boolean {
+    return this.unswept >= Math.max(LEAST_INTERVAL, this.futile ? 8 * this.kept : this.kept);
+  }
+
+  run(blame: Map<Location, number> | null = null): void {
+    const { context } = this;
+    const document = context.input!;
+    const marker = new Marker(context, this.escapes, blame);
+    const { site } = context;
+    context.inBackground = true;
+    this.stylesheet.mark(marker);
+    for (const [index, { reads }] of context.compiled.globals.entries()) {
+      if (reads === null) continue;
+      const value = context.globals[index];
+      if (value === undefined) marker.hold(document, reads.source);
+      else marker.hold(value, reads.value);
+    }
+    marker.finish();
+    context.inBackground = false;
+    context.site = site;
+    const kept = sweep(document, this.countGaps);
+    this.futile = kept - this.kept > this.unswept / 2;
+    if (!this.futile) detach(document);
+    this.kept = kept;
+    this.unswept = 0;
+  }
+
+  /** Names the line that holds the most. */
+  overflow(limit: number): LimitError {
+    const blame = new Map<Location, number>();
+    this.run(blame);
+    const [worst] = [...blame].sort((a, b) => b[1] - a[1]);
+    return new LimitError("retained", limit, worst?.[0] ?? this.context.at);
+  }
+}
