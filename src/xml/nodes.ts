@@ -35,6 +35,8 @@ export const GAP = 256;
 export const LARGE = 512;
 /** The document will get no further element. */
 export const ROOTED = 1024;
+/** The document was read from XML, not built by a stylesheet. */
+export const PARSED = 8192;
 /** Scratch marks of a release in progress: the node stays, and so does all below it. */
 export const KEPT = 2048;
 export const KEPT_WHOLE = 4096;

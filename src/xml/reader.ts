@@ -12,6 +12,7 @@ import {
   LEAF,
   OPEN,
   ownValue,
+  PARSED,
   PI,
   PIECES,
   ROOTED,
@@ -85,7 +86,7 @@ export class Reader extends Scanner {
     this.single = options.fragment !== true && options.within === undefined;
     this.outerDepth = Math.max(options.watcher?.depth ?? 0, options.within === undefined ? 1 : 2);
     this.document = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
-    this.document.flags = OPEN;
+    this.document.flags = OPEN | PARSED;
     this.projection = options.within === undefined ? tree.projection : NOTHING;
   }
 

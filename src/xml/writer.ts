@@ -218,6 +218,11 @@ export class Writer implements Serializer {
     }
   }
 
+  whiteSpace(markup: Markup): void {
+    this.startContent();
+    this.output.markup(markup);
+  }
+
   raw(value: string): void {
     if (value === "") return;
     this.startContent();

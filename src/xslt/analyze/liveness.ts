@@ -181,7 +181,7 @@ export class Liveness extends Reads {
       case "copy": {
         content([...instruction.attributeSets, ...instruction.body]);
         live.addAll(after);
-        this.during.set(instruction, after);
+        this.during.set(instruction, new Live(after));
         this.read(instruction.select, this.node(move("self", { kind: "text" }, this.subtree())), live);
         break;
       }
@@ -209,6 +209,7 @@ export class Liveness extends Reads {
       case "analyzeString":
         this.repeated(instruction, [...instruction.matching, ...instruction.nonMatching], live);
         this.during.set(instruction, new Live(live));
+        this.loops.set(instruction, { select: instruction.select, route: null, item: this.node() });
         for (const part of [instruction.select, instruction.regex, instruction.flags]) this.value(part, live);
         break;
       case "applyTemplates": {
@@ -231,8 +232,9 @@ export class Liveness extends Reads {
         this.value(instruction.terminate, live);
         break;
       case "try":
+        this.during.set(instruction, new Live(live));
+        this.loops.set(instruction, { select: { kind: "sequence", items: [] }, route: null, item: this.subtree() });
         for (const { body } of [instruction, ...instruction.catches]) live.addAll(this.within({ ...this.around, resumable: false }, body, new Live()));
-        if (this.around.items !== null) this.templateItems.also.push(this.around.items);
         break;
     }
     return live;

@@ -38,7 +38,7 @@ export abstract class Reads {
   countsSiblings = false;
 
   protected at: Location;
-  protected readonly globals: Set<Declared>;
+  private readonly globals: Set<Declared>;
   /** Demands on parameters, results and keys, which are used before they are filled in. */
   private readonly entries = new Map<object, Demand>();
 
@@ -56,6 +56,10 @@ export abstract class Reads {
     let demand = this.entries.get(owner);
     if (demand === undefined) this.entries.set(owner, (demand = new Demand()));
     return demand;
+  }
+
+  isGlobal(declared: Declared): boolean {
+    return this.globals.has(declared);
   }
 
   protected node(...also: Demand[]): Demand {

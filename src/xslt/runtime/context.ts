@@ -8,6 +8,7 @@ import { type Item, Untyped } from "../values/items.js";
 import { Budget, DEFAULT_CPU_TIME } from "./budget.js";
 import type { Compiled, Site } from "./compiled.js";
 import type { Documents } from "./documents.js";
+import type { Machine } from "./machine.js";
 import type { Records } from "./records.js";
 import type { Total } from "./totals.js";
 
@@ -41,6 +42,7 @@ export class Context implements Dynamic {
   /** Caches that live as long as the run, by whatever owns each. */
   private caches: Map<object, unknown> | null = null;
   readonly budget: Budget;
+  machine!: Machine;
 
   private readonly evaluating: boolean[] = [];
   private messages: [text: string, at: Location][] | null = null;

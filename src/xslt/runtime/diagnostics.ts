@@ -4,7 +4,7 @@ import { childElements, stringValue, type XmlNode } from "../../xml/nodes.js";
 import { serialize } from "../../xml/writer.js";
 import { ERROR_NAMESPACE, type Location, XsltError } from "../errors.js";
 import type { Catch, QName } from "../ir.js";
-import { QNameValue } from "../values/identifiers.js";
+import { QualifiedName } from "../values/identifiers.js";
 import type { Items } from "./compiled.js";
 import type { Context } from "./context.js";
 
@@ -35,7 +35,7 @@ export function caught(context: Context, thrown: unknown, catches: Catch["errors
   return {
     index,
     variables: {
-      code: [new QNameValue(namespace === ERROR_NAMESPACE ? "err" : "", namespace, error.code)],
+      code: [new QualifiedName(namespace === ERROR_NAMESPACE ? "err" : "", namespace, error.code)],
       description: [error.message],
       value: (value as Items | undefined) ?? (content === undefined ? [] : [content]),
       module: at === undefined ? [] : [at.file],

@@ -24,6 +24,7 @@ export * from "./copying.js";
 export { Cursor, List } from "./cursor.js";
 export { caught, message } from "./diagnostics.js";
 export * from "./keys.js";
+export { nodeDouble, nodeNumber } from "./numbers.js";
 export { piTarget } from "./names.js";
 export * from "./numbering.js";
 export * from "./routines.js";

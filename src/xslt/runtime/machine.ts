@@ -45,7 +45,9 @@ export class Machine implements Holder {
   constructor(
     readonly context: Context,
     readonly out: Serializer,
-  ) {}
+  ) {
+    context.machine = this;
+  }
 
   start(routine: Routine): void {
     this.routines.push(routine);

@@ -35,7 +35,7 @@ export class Records {
       for (const [test, at] of this.promises.get(parent)!) {
         if (!mayPass(element, test)) continue;
         const message = `${element.name.local} comes after the first ${this.record.local}, but \`records\` promises that it comes before`;
-        throw new XsltError("SLUC0010", message, { at });
+        throw new XsltError("SLUC0012", message, { at });
       }
     }
     if (parent !== this.holder && !(this.holder !== null && this.holder.flags & OPEN) && mayPass(element, this.record)) this.holder = parent;

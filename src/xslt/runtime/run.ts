@@ -1,0 +1,266 @@
+/** One transformation on the native engine: reads a slice, runs what it can, releases, and gives way. */
+import { Encoder, needsMark } from "../../xml/encodings.js";
+import { OPEN } from "../../xml/nodes.js";
+import { Output } from "../../xml/output.js";
+import { Projection } from "../../xml/projection.js";
+import { PLAIN_TREE, Reader } from "../../xml/reader.js";
+import { XsltError } from "../errors.js";
+import type { Run, RunOptions, Sink } from "../stylesheet.js";
+import { Context } from "./context.js";
+import { asXsltError } from "./diagnostics.js";
+import type { Executable } from "./executable.js";
+import { FLUSH_BYTES, isStackOverflow, Machine, tooDeep } from "./machine.js";
+import { Records } from "./records.js";
+import { Release } from "./release.js";
+import { createSerializer, encodingOf } from "./serializers.js";
+import { trace } from "./tracer.js";
+
+/** Input is read this much at a time, so that few nodes are alive at once. */
+const SLICE_BYTES = 32 * 1024;
+/** Nothing starts until this much has come: a smaller message is read whole, and runs as plain code alone. */
+const SMALL_BYTES = 8 * 1024;
+/** Milliseconds of work before other exchanges get a turn. */
+const TIME_SLICE = 1;
+/** Below this many held bytes, a wait that starts over is cheap enough to retry after every slice. */
+const CHEAP_RETRY = 256 * 1024;
+
+/** The parts that exist once a run has started. */
+interface Parts {
+  readonly reader: Reader;
+  readonly machine: Machine;
+  readonly release: Release;
+  readonly encoder: Encoder | null;
+}
+
+export class NativeRun implements Run {
+  peakRetained = 0;
+
+  private parts: Parts | null = null;
+  private readonly queue: Buffer[] = [];
+  private queued = 0;
+  private readonly limit: number;
+  private state: "ready" | "waiting" | "finished" = "ready";
+  /** Bytes to read before a waiting stylesheet is tried again. */
+  private retryAfter = 0;
+  private progress = 0;
+  private inputEnded = false;
+  private inputRead = false;
+  private blocked = false;
+  private owesDrain = false;
+  private pumping = false;
+  private scheduled = false;
+  private over = false;
+  /** Time worked since the event loop last had a turn. */
+  private worked = 0;
+
+  constructor(
+    private readonly executable: Executable,
+    private readonly options: RunOptions,
+    private readonly sink: Sink,
+  ) {
+    this.limit = options.retained ?? Infinity;
+  }
+
+  get retained(): number {
+    const { parts } = this;
+    return this.over ? 0 : parts === null ? this.queued : parts.release.held + parts.reader.buffered;
+  }
+
+  write(chunk: Buffer): boolean {
+    if (this.over || this.inputEnded) return true;
+    this.enqueue(chunk);
+    if (this.parts === null && this.queued < SMALL_BYTES && this.options.release !== "always") return true;
+    this.pump();
+    this.owesDrain = !this.over && (this.queued > 0 || this.blocked || this.scheduled);
+    return !this.owesDrain;
+  }
+
+  end(last?: Buffer): void {
+    if (this.over || this.inputEnded) return;
+    if (last !== undefined) this.enqueue(last);
+    this.inputEnded = true;
+    this.pump();
+  }
+
+  resume(): void {
+    this.blocked = false;
+    if (this.parts !== null) this.pump();
+  }
+
+  abort(): void {
+    this.over = true;
+    if (!this.pumping) this.dispose();
+  }
+
+  private enqueue(chunk: Buffer): void {
+    if (chunk.length > 0) this.queue.push(chunk);
+    this.queued += chunk.length;
+  }
+
+  private dispose(): void {
+    this.parts?.machine.out.output.release();
+    this.parts = null;
+    this.queue.length = 0;
+  }
+
+  private start(): Parts {
+    const { executable, options } = this;
+    const records = executable.records === null ? null : new Records(executable.records);
+    const small = this.inputEnded && this.queued <= SMALL_BYTES && options.release !== "always";
+    const noInput = options.initialTemplate !== undefined;
+    const reader = new Reader(options.input, {
+      projection: small || noInput || options.release === "never" ? Projection.EVERYTHING : executable.projection(options),
+      strips: executable.strips,
+      onElement: records === null ? null : records.arrived,
+      pieceSize: options.release === "always" ? 2 : Math.min(PLAIN_TREE.pieceSize, this.limit / 8),
+    });
+    const context = new Context(executable.compiled, executable.documents, options, records, noInput ? undefined : reader.document);
+    const out = createSerializer(new Output((size) => machine.beforeGrowth(size)), executable.output, options);
+    const machine: Machine = new Machine(context, out);
+    if (options.onTrace !== undefined) trace(out, context, options.onTrace);
+    const encoding = encodingOf(executable.output, options);
+    const marked = !options.utf8 && options.embedIn === undefined && (executable.output.byteOrderMark || needsMark(encoding));
+    const encoder = marked || (encoding !== "UTF-8" && encoding !== "utf-8") ? new Encoder(encoding, marked) : null;
+    const parts = (this.parts = { reader, machine, encoder, release: new Release(context, machine, executable.escapes, executable.countsSiblings) });
+    this.inputRead = noInput;
+    if (small && !noInput && this.queued <= this.limit) {
+      while (!this.inputRead) this.read(parts);
+      this.begin(context, performance.now());
+      if (executable.attempt(machine, options)) this.state = "finished";
+    }
+    if (this.state !== "finished") machine.start(executable.routine(machine, options));
+    return parts;
+  }
+
+  private begin(context: Context, now: number): void {
+    context.deadline = now + TIME_SLICE - this.worked;
+    context.tired = false;
+    context.budget.start(now);
+  }
+
+  private pump(): void {
+    if (this.pumping || this.over || this.blocked || this.scheduled) return;
+    this.pumping = true;
+    let last: Buffer | null = null;
+    let failure: Error | null = null;
+    try {
+      last = this.work(this.parts ?? this.start());
+    } catch (error) {
+      failure = this.explain(error);
+    }
+    this.pumping = false;
+    if (this.over) this.dispose();
+    else if (failure !== null) {
+      this.parts?.machine.context.commit();
+      this.abort();
+      this.sink.fail(failure);
+    } else if (last !== null) {
+      const { machine, reader } = this.parts!;
+      this.abort();
+      this.sink.end(last, { roots: machine.out.roots, looseText: machine.out.looseText, trailer: reader.trailer });
+    } else if (this.owesDrain && this.queued === 0 && !this.blocked && !this.scheduled) {
+      this.owesDrain = false;
+      this.sink.drain();
+    }
+  }
+
+  /** Gives the last of the output, or null if there is more to do later. */
+  private work(parts: Parts): Buffer | null {
+    const { machine, encoder } = parts;
+    const { context, out } = machine;
+    if (this.state === "finished" && this.inputRead) return encode(out.finish(), encoder);
+    let now = performance.now();
+    while (!this.over && !this.blocked) {
+      if (this.worked >= TIME_SLICE && this.options.release !== "always") {
+        this.giveWay();
+        break;
+      }
+      const before = now;
+      this.begin(context, now);
+      if (this.state === "ready") this.step(parts);
+      else if (this.state === "finished" && this.inputRead) return encode(out.finish(), encoder);
+      else if (this.queued > 0 || this.inputEnded) this.read(parts);
+      else {
+        this.flush(parts);
+        break;
+      }
+      now = performance.now();
+      this.worked = this.options.release === "always" ? 0 : this.worked + now - before;
+    }
+    return null;
+  }
+
+  private giveWay(): void {
+    this.scheduled = true;
+    setImmediate(() => {
+      this.scheduled = false;
+      this.worked = 0;
+      this.pump();
+    });
+  }
+
+  private step(parts: Parts): void {
+    const { machine, release } = parts;
+    const outcome = machine.run();
+    machine.context.budget.charge(performance.now(), machine.context.at);
+    if (machine.progress !== this.progress) release.progressed();
+    this.progress = machine.progress;
+    if (machine.out.output.position >= FLUSH_BYTES) this.flush(parts);
+    if (outcome === "pause") return;
+    if (outcome === "wait" && this.inputRead) throw new Error("the stylesheet is waiting for input that has ended");
+    this.state = outcome === "wait" ? "waiting" : "finished";
+    this.tidy(parts);
+    this.retryAfter = machine.repeating && release.held > CHEAP_RETRY ? release.held / 2 : 0;
+  }
+
+  /** Releases if it is time to, and enforces the limit. */
+  private tidy({ reader, release, machine }: Parts): void {
+    if (this.inputRead) return;
+    const { release: when } = this.options;
+    const due = when === "always" || release.isDue || this.retained > this.limit;
+    if (due && when !== "never" && (reader.document.flags & OPEN || this.retained > this.limit)) release.run();
+    if (this.retained > this.limit) throw release.overflow(this.limit);
+    machine.context.budget.start(performance.now());
+  }
+
+  private read(parts: Parts): void {
+    const { reader, release, machine } = parts;
+    let slice = this.queue[0];
+    if (slice !== undefined) {
+      const most = Math.min(SLICE_BYTES, Math.max(64, this.limit >>> 2 || SLICE_BYTES));
+      if (slice.length > most + (most >> 1)) {
+        this.queue[0] = slice.subarray(most);
+        slice = slice.subarray(0, most);
+      } else this.queue.shift();
+      this.queued -= slice.length;
+      const buffered = reader.buffered;
+      reader.write(slice);
+      release.read(slice.length + buffered - reader.buffered);
+      this.retryAfter -= slice.length;
+      this.peakRetained = Math.max(this.peakRetained, this.retained);
+      machine.context.budget.renew(slice.length, this.retained);
+    }
+    if (this.queued === 0 && this.inputEnded && (slice === undefined || this.retained <= this.limit)) {
+      reader.end();
+      this.inputRead = true;
+    }
+    if (this.state === "waiting" && (this.retryAfter <= 0 || this.inputRead || this.retained > this.limit)) this.state = "ready";
+    else if (this.state !== "ready") this.tidy(parts);
+  }
+
+  private flush({ machine, encoder }: Parts): void {
+    const bytes = machine.out.take();
+    if (bytes.length === 0) return;
+    // The sink may resume from inside its own `write`.
+    this.blocked = true;
+    if (this.sink.write(encode(bytes, encoder))) this.blocked = false;
+  }
+
+  private explain(thrown: unknown): Error {
+    const error = isStackOverflow(thrown) ? tooDeep() : thrown instanceof RangeError ? new XsltError("SLUC0013", `a value is too large: ${thrown.message}`) : asXsltError(thrown);
+    if (error instanceof XsltError) error.at ??= this.parts?.machine.context.at;
+    return error instanceof Error ? error : new Error("the stylesheet read input that it had let go of");
+  }
+}
+
+const encode = (bytes: Buffer, encoder: Encoder | null): Buffer => (encoder === null ? bytes : encoder.write(bytes));
