@@ -122,7 +122,11 @@ export type Expr =
   /** An error that is raised only if this is evaluated. */
   | { kind: "fail"; code: string; message: string };
 
-type OfKind<All extends { kind: string }, Kind> = All extends unknown ? (Extract<All["kind"], Kind> extends never ? never : All) : never;
+type OfKind<All extends { kind: string }, Kind> = All extends unknown
+  ? Extract<All["kind"], Kind> extends never
+    ? never
+    : All
+  : never;
 export type ExprOf<Kind extends Expr["kind"]> = OfKind<Expr, Kind>;
 export type InstructionOf<Kind extends Instruction["kind"]> = OfKind<Instruction, Kind>;
 

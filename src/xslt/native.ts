@@ -1,10 +1,10 @@
 /** The native engine: parse, analyze, generate. */
 import { existsSync } from "node:fs";
 import { analyze } from "./analyze/analysis.js";
-import { explain } from "./explain/explain.js";
 import { isCall } from "./analyze/simplify.js";
 import { walkProgram } from "./analyze/walk.js";
 import { XsltError } from "./errors.js";
+import { explain } from "./explain/explain.js";
 import { generate } from "./generate/program.js";
 import type { Program } from "./ir.js";
 import { parseStylesheet } from "./parse/program.js";
@@ -38,7 +38,8 @@ function pinLookupFiles(program: Program, documents: Documents): void {
   walkProgram(program, (node) => {
     if (node.kind !== "call" || !isCall(node, "document", "doc") || node.args.length !== 1) return;
     const [name] = node.args;
-    if (name.kind !== "literal" || typeof name.value !== "string" || !URL.canParse(name.value, node.site.baseUri)) return;
+    if (name.kind !== "literal" || typeof name.value !== "string" || !URL.canParse(name.value, node.site.baseUri))
+      return;
     const url = new URL(name.value, node.site.baseUri);
     url.hash = "";
     if (name.value === "" || url.protocol !== "file:" || url.host !== "" || !existsSync(url)) return;

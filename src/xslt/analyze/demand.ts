@@ -52,7 +52,12 @@ export function move(axis: Move["axis"], test: NodeTest, next: Demand, limit = I
 /** Applies to the node if it passes the test, and likewise to all that are below it or above it. */
 function closure(axis: "child" | "parent", test: NodeTest, next: Demand): Demand {
   const demand = move("self", test, next);
-  demand.moves.push({ axis, test: axis === "child" && test.kind === "element" ? ANY_ELEMENT : ANY_NODE, limit: Infinity, next: demand });
+  demand.moves.push({
+    axis,
+    test: axis === "child" && test.kind === "element" ? ANY_ELEMENT : ANY_NODE,
+    limit: Infinity,
+    next: demand,
+  });
   return demand;
 }
 

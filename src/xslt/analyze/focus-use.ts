@@ -25,7 +25,8 @@ export function sizeUses(program: Program): Map<Focus, number> {
     if (isInstruction(node) && "focus" in node) findCalls(node.kind === "forEach" ? node.body : node, node.focus);
     if (node.kind !== "last") return;
     const compared = parent?.kind === "generalComparison" || parent?.kind === "valueComparison";
-    const ahead = compared && [parent.left, parent.right].some((side) => side.kind === "position" && side.focus === node.focus);
+    const ahead =
+      compared && [parent.left, parent.right].some((side) => side.kind === "position" && side.focus === node.focus);
     raise(node.focus, ahead ? LOOKS_AHEAD : NEEDS_SIZE);
   });
   for (const { body, params, focus } of program.templates) {

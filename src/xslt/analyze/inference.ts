@@ -1,5 +1,16 @@
 /** Gives every expression, variable and focus a static type. Parameters get the join of all that is passed to them. */
-import type { Axis, Expr, ExprOf, Focus, Instruction, Pattern, Predicate, Program, Template, WithParam } from "../ir.js";
+import type {
+  Axis,
+  Expr,
+  ExprOf,
+  Focus,
+  Instruction,
+  Pattern,
+  Predicate,
+  Program,
+  Template,
+  WithParam,
+} from "../ir.js";
 import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
 import {
   ANY,
@@ -30,9 +41,12 @@ export const REVERSE: ReadonlySet<Axis> = new Set(["ancestor", "ancestor-or-self
 /** The last position that a predicate can accept: `[3]`, `[position() < 4]`. */
 export function positionLimit({ test, focus }: Predicate): number {
   const numberIn = (expr: Expr) =>
-    expr.kind === "literal" && (typeof expr.value === "number" || typeof expr.value === "bigint") ? Number(expr.value) : Infinity;
+    expr.kind === "literal" && (typeof expr.value === "number" || typeof expr.value === "bigint")
+      ? Number(expr.value)
+      : Infinity;
   if (test.kind !== "generalComparison" && test.kind !== "valueComparison") return numberIn(test);
-  const bounded = test.left.kind === "position" && test.left.focus === focus && ["eq", "lt", "le"].includes(test.operator);
+  const bounded =
+    test.left.kind === "position" && test.left.focus === focus && ["eq", "lt", "le"].includes(test.operator);
   return bounded ? numberIn(test.right) : Infinity;
 }
 
@@ -52,7 +66,8 @@ export class Types {
     for (const { binding, isParam, type, select } of program.globals) {
       this.sources.set(binding, () => (isParam ? join(declaredType(type), this.of(select)) : this.of(select)));
     }
-    for (const { params } of program.functions) for (const param of params) this.declare(param.binding, declaredType(param.type));
+    for (const { params } of program.functions)
+      for (const param of params) this.declare(param.binding, declaredType(param.type));
     for (const { focus } of [...program.keys.values()].flat()) this.declare(focus, one("node"));
     this.declarePatterns(topPatterns(program));
     const ruled = new Set<Template>();
@@ -75,7 +90,8 @@ export class Types {
       const onlyCalled = program.compat && given.length > 0 && !ruled.has(template);
       if (template.params.length > 0) this.pass([...given.flat(), ...(ruled.has(template) ? applied : [])], template);
       for (const { binding, tunnel, type, select } of template.params) {
-        const alwaysGiven = onlyCalled && given.every((params) => params.some(({ name, tunnel }) => !tunnel && name === binding.name));
+        const alwaysGiven =
+          onlyCalled && given.every((params) => params.some(({ name, tunnel }) => !tunnel && name === binding.name));
         if (tunnel || !alwaysGiven) this.flow(binding, () => this.of(select));
         if (tunnel || type !== null) this.flow(binding, () => declaredType(type));
       }
@@ -97,7 +113,8 @@ export class Types {
   private pass(given: readonly WithParam[], target: Template): void {
     for (const { binding, tunnel, type } of target.params) {
       if (tunnel || type !== null) continue;
-      for (const param of given) if (!param.tunnel && param.name === binding.name) this.flow(binding, () => this.of(param.select));
+      for (const param of given)
+        if (!param.tunnel && param.name === binding.name) this.flow(binding, () => this.of(param.select));
     }
   }
 
@@ -106,11 +123,16 @@ export class Types {
     const calls = (body: Instruction[] | Expr) => contains(body, (node) => node.kind === "callTemplate");
     const foci: Focus[] = [];
     walkProgram(this.program, (node) => {
-      if (isInstruction(node) && "focus" in node && contains(node, (inner) => inner.kind === "callTemplate")) foci.push(node.focus);
+      if (isInstruction(node) && "focus" in node && contains(node, (inner) => inner.kind === "callTemplate"))
+        foci.push(node.focus);
     });
     const inFunction = this.program.functions.some(({ body }) => calls(body));
     const caller: Focus = { name: "." };
-    this.flow(caller, () => one(inFunction || foci.some((focus) => !["node", "none"].includes(this.ofDeclared(focus).item)) ? "item" : "node"));
+    this.flow(caller, () =>
+      one(
+        inFunction || foci.some((focus) => !["node", "none"].includes(this.ofDeclared(focus).item)) ? "item" : "node",
+      ),
+    );
     for (const template of called) this.flow(template.focus, () => this.ofDeclared(caller));
   }
 
@@ -140,7 +162,8 @@ export class Types {
   }
 
   private declareIn(node: Node): void {
-    const each = (declared: Declared, select: () => Expr) => this.sources.set(declared, () => itemOf(this.of(select())));
+    const each = (declared: Declared, select: () => Expr) =>
+      this.sources.set(declared, () => itemOf(this.of(select())));
     switch (node.kind) {
       case "step":
         for (const { focus } of node.predicates) this.declare(focus, one("node", node.test));
@@ -173,7 +196,8 @@ export class Types {
         each(node.focus, () => node.select);
         break;
       case "forEachGroup":
-        for (const { focus } of [node, ...node.sorts, ...("key" in node.by ? [node.by] : [])]) each(focus, () => node.select);
+        for (const { focus } of [node, ...node.sorts, ...("key" in node.by ? [node.by] : [])])
+          each(focus, () => node.select);
         if ("patterns" in node.by) this.declarePatterns(node.by.patterns);
         this.sources.set(node.group, () => withCount(this.of(node.select), "many"));
         this.declare(node.groupingKey, withCount(one("atomic"), "optional"));
@@ -215,7 +239,11 @@ export class Types {
 
   private selectsOne(predicate: Predicate): boolean {
     const { test } = predicate;
-    return positionLimit(predicate) <= 1 || test.kind === "last" || (test.kind === "literal" && positionLimit(predicate) < Infinity);
+    return (
+      positionLimit(predicate) <= 1 ||
+      test.kind === "last" ||
+      (test.kind === "literal" && positionLimit(predicate) < Infinity)
+    );
   }
 
   private infer(expr: Expr): Static {
@@ -223,7 +251,15 @@ export class Types {
       case "literal": {
         const { value } = expr;
         if (typeof value === "bigint") return one(-SMALL < value && value < SMALL ? "int" : "atomic");
-        return one(typeof value === "object" ? "atomic" : typeof value === "number" ? "double" : typeof value === "string" ? "string" : "boolean");
+        return one(
+          typeof value === "object"
+            ? "atomic"
+            : typeof value === "number"
+              ? "double"
+              : typeof value === "string"
+                ? "string"
+                : "boolean",
+        );
       }
       case "variable":
         return this.ofDeclared(expr.binding);
@@ -245,7 +281,11 @@ export class Types {
       case "for": {
         const each = this.of("each" in expr ? expr.each : expr.body);
         const base = this.of("base" in expr ? expr.base : expr.select);
-        return withCount(each, largerCount(base, each), expr.kind === "path" && each.item === "node" ? "sorted" : "unknown");
+        return withCount(
+          each,
+          largerCount(base, each),
+          expr.kind === "path" && each.item === "node" ? "sorted" : "unknown",
+        );
       }
       case "sequence": {
         const types = expr.items.map((item) => this.of(item));
@@ -263,11 +303,18 @@ export class Types {
         return this.arithmetic(expr);
       case "unary": {
         const operand = this.of(expr.operand);
-        return expr.compat ? one("double") : isNumber(operand) || operand.item === "none" ? operand : withCount(one("atomic"), "optional");
+        return expr.compat
+          ? one("double")
+          : isNumber(operand) || operand.item === "none"
+            ? operand
+            : withCount(one("atomic"), "optional");
       }
       case "valueComparison":
       case "nodeComparison":
-        return withCount(one("boolean"), largerCount(this.of(expr.left), this.of(expr.right)) === "one" ? "one" : "optional");
+        return withCount(
+          one("boolean"),
+          largerCount(this.of(expr.left), this.of(expr.right)) === "one" ? "one" : "optional",
+        );
       case "and":
       case "or":
       case "generalComparison":
@@ -342,7 +389,9 @@ export class Types {
     const count = largerCount(types[0], types[1]) === "one" ? "one" : "optional";
     if (types.some(({ item }) => item === "none")) return withCount(NEVER, count);
     if (types.every(({ item }) => item === "int")) {
-      const exact = right.kind === "literal" && (operator === "+" || operator === "-" || (operator === "mod" && right.value !== 0n));
+      const exact =
+        right.kind === "literal" &&
+        (operator === "+" || operator === "-" || (operator === "mod" && right.value !== 0n));
       return one(exact ? "int" : "atomic");
     }
     const doubles = operator !== "idiv" && types.every((type) => isNumber(type) || type.item === "node");

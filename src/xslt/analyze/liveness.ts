@@ -2,7 +2,18 @@
  * Goes backwards through each template, and notes what may still be read at every point where its resumable form can
  * wait. A frame answers only for its own variables: the frames above it have said what they still need.
  */
-import type { ComputedName, Expr, ExprOf, Instruction, InstructionOf, Mode, Program, QName, Template, WithParam } from "../ir.js";
+import type {
+  ComputedName,
+  Expr,
+  ExprOf,
+  Instruction,
+  InstructionOf,
+  Mode,
+  Program,
+  QName,
+  Template,
+  WithParam,
+} from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { allOf, Demand, move } from "./demand.js";
 import type { Types } from "./inference.js";
@@ -87,7 +98,8 @@ export class Liveness extends Reads {
     let byTest = this.applied.get(mode);
     if (byTest === undefined) this.applied.set(mode, (byTest = new Map()));
     let demand = byTest.get(testKey(test));
-    if (demand === undefined) byTest.set(testKey(test), (demand = allOf(...candidates(mode, test).map((rule) => this.entry(rule)))));
+    if (demand === undefined)
+      byTest.set(testKey(test), (demand = allOf(...candidates(mode, test).map((rule) => this.entry(rule)))));
     return demand;
   }
 
@@ -99,12 +111,19 @@ export class Liveness extends Reads {
   }
 
   private template(template: Template): void {
-    this.around = { focus: template.focus, items: allOf(this.templateItems, new Demand("subtree", template.at)), resumable: true };
+    this.around = {
+      focus: template.focus,
+      items: allOf(this.templateItems, new Demand("subtree", template.at)),
+      resumable: true,
+    };
     const live = this.body(template.body, new Live());
     const later = new Live();
     for (const param of template.params.toReversed()) {
       this.at = param.at;
-      const demand = param.type === null ? live.take(param.binding) : this.node(live.take(param.binding), param.type.item.kind === "atomic" ? this.subtree() : this.node());
+      const demand =
+        param.type === null
+          ? live.take(param.binding)
+          : this.node(live.take(param.binding), param.type.item.kind === "atomic" ? this.subtree() : this.node());
       this.entry(param).also.push(demand);
       this.passed(param.binding.name).also.push(demand);
       this.read(param.select, demand, live);
@@ -118,7 +137,13 @@ export class Liveness extends Reads {
   protected override construct(expr: ExprOf<"construct">, result: Demand, live: Live): void {
     const { at, around } = this;
     if (expr.as === "sequence") this.templateItems.also.push(result);
-    live.addAll(this.within({ ...around, items: expr.as === "sequence" ? result : null, resumable: false }, expr.body, new Live()));
+    live.addAll(
+      this.within(
+        { ...around, items: expr.as === "sequence" ? result : null, resumable: false },
+        expr.body,
+        new Live(),
+      ),
+    );
     this.at = at;
   }
 
@@ -156,7 +181,10 @@ export class Liveness extends Reads {
     switch (instruction.kind) {
       case "text": {
         const { value } = instruction;
-        const nodes = value.kind === "join" && !instruction.raw && this.types.of(value.operand).item === "node" ? value.operand : null;
+        const nodes =
+          value.kind === "join" && !instruction.raw && this.types.of(value.operand).item === "node"
+            ? value.operand
+            : null;
         if (nodes !== null && isSingle(this.types.of(nodes))) this.loop(instruction, nodes, this.subtree(), live);
         else this.value(value, live);
         break;
@@ -187,7 +215,12 @@ export class Liveness extends Reads {
       }
       case "copyOf":
       case "sequence":
-        this.loop(instruction, instruction.select, (instruction.kind === "sequence" && this.around.items) || this.subtree(), live);
+        this.loop(
+          instruction,
+          instruction.select,
+          (instruction.kind === "sequence" && this.around.items) || this.subtree(),
+          live,
+        );
         break;
       case "variable":
         this.read(instruction.select, live.take(instruction.binding), live);
@@ -223,7 +256,8 @@ export class Liveness extends Reads {
       case "nextMatch": {
         const target = instruction.kind === "callTemplate" ? instruction.target : null;
         this.during.set(instruction, new Live(live));
-        if (this.around.focus !== null) live.add(this.around.focus, target === null ? this.anyRule : this.entry(target));
+        if (this.around.focus !== null)
+          live.add(this.around.focus, target === null ? this.anyRule : this.entry(target));
         this.params(instruction.params, target, live);
         break;
       }
@@ -234,14 +268,19 @@ export class Liveness extends Reads {
       case "try":
         this.during.set(instruction, new Live(live));
         this.loops.set(instruction, { select: { kind: "sequence", items: [] }, route: null, item: this.subtree() });
-        for (const { body } of [instruction, ...instruction.catches]) live.addAll(this.within({ ...this.around, resumable: false }, body, new Live()));
+        for (const { body } of [instruction, ...instruction.catches])
+          live.addAll(this.within({ ...this.around, resumable: false }, body, new Live()));
         break;
     }
     return live;
   }
 
   /** Adds what a loop's body reads from outside it, and gives what it reads from each item. */
-  private repeated(loop: InstructionOf<"forEach" | "forEachGroup" | "analyzeString">, body: readonly Instruction[], live: Live): Demand {
+  private repeated(
+    loop: InstructionOf<"forEach" | "forEachGroup" | "analyzeString">,
+    body: readonly Instruction[],
+    live: Live,
+  ): Demand {
     const inner = this.within({ ...this.around, focus: loop.focus }, body, new Live());
     this.at = loop.at;
     const item = this.node(inner.take(loop.focus));

@@ -10,7 +10,9 @@ const agree = (a: string | undefined, b: string | undefined) => a === undefined 
 /** Some node could pass both. */
 export function overlaps(a: NodeTest, b: NodeTest): boolean {
   if (a.kind === "none" || b.kind === "none") return false;
-  return a.kind === "node" || b.kind === "node" || (a.kind === b.kind && agree(a.uri, b.uri) && agree(a.local, b.local));
+  return (
+    a.kind === "node" || b.kind === "node" || (a.kind === b.kind && agree(a.uri, b.uri) && agree(a.local, b.local))
+  );
 }
 
 /** Every node that passes `inner` passes `outer`. */

@@ -132,8 +132,13 @@ export abstract class Reads {
       case "treat":
       case "convert": {
         const { item } = expr.type;
-        const deep = item.kind === "atomic" ? expr.kind === "convert" : item.kind === "node" && item.test.element !== undefined;
-        return this.read(expr.operand, this.node(deep ? this.subtree() : this.node(), ...(mayBeNode(this.types.of(expr)) ? [result] : [])), live);
+        const deep =
+          item.kind === "atomic" ? expr.kind === "convert" : item.kind === "node" && item.test.element !== undefined;
+        return this.read(
+          expr.operand,
+          this.node(deep ? this.subtree() : this.node(), ...(mayBeNode(this.types.of(expr)) ? [result] : [])),
+          live,
+        );
       }
       case "call":
         return this.call(expr, result, live);
@@ -152,7 +157,11 @@ export abstract class Reads {
       case "first":
       case "count":
       case "sum":
-        return this.total(expr, expr.kind === "first" ? this.node(result) : expr.kind === "sum" ? this.subtree() : this.node(), live);
+        return this.total(
+          expr,
+          expr.kind === "first" ? this.node(result) : expr.kind === "sum" ? this.subtree() : this.node(),
+          live,
+        );
       case "siblingCount":
         return this.read(expr.operand, this.countedSiblings(expr.test), live);
       default:
@@ -198,16 +207,20 @@ export abstract class Reads {
 
   private total(expr: ExprOf<"first" | "count" | "sum">, result: Demand, live: Live): void {
     const { operand } = expr;
-    const oneStep = operand.kind === "step" && operand.predicates.length === 0 && !operand.axis.startsWith("descendant");
-    const route = expr.kind === "first" && oneStep && isSingle(this.types.of(operand.base)) ? null : routeOf(operand, this.types);
-    const closed = ({ test, focus }: Predicate) => isClosed(test, (declared) => declared === focus || this.globals.has(declared));
+    const oneStep =
+      operand.kind === "step" && operand.predicates.length === 0 && !operand.axis.startsWith("descendant");
+    const route =
+      expr.kind === "first" && oneStep && isSingle(this.types.of(operand.base)) ? null : routeOf(operand, this.types);
+    const closed = ({ test, focus }: Predicate) =>
+      isClosed(test, (declared) => declared === focus || this.globals.has(declared));
     if (route !== null && stepsOf(route).every((step) => step.predicates.every(closed))) {
       const demand = new Demand();
       demand.tally = { id: this.tallies.size, route };
       this.tallies.set(expr, demand.tally);
       this.follow(route, result, live);
       this.read(route.start, demand, live);
-    } else if (expr.kind === "first" && oneStep && (expr.any || !REVERSE.has(operand.axis))) this.step(operand, result, live, 1);
+    } else if (expr.kind === "first" && oneStep && (expr.any || !REVERSE.has(operand.axis)))
+      this.step(operand, result, live, 1);
     else this.read(operand, result, live);
   }
 
@@ -221,7 +234,11 @@ export abstract class Reads {
       }
       let demand = passesOn ? this.node(result) : this.node();
       if (isCall(expr, "root")) demand = atRoot(demand);
-      else if (reads === "tree") demand = allOf(atRoot(this.subtree()), passesOn ? atRoot(along("descendant-or-self", ANY_NODE, result)) : demand);
+      else if (reads === "tree")
+        demand = allOf(
+          atRoot(this.subtree()),
+          passesOn ? atRoot(along("descendant-or-self", ANY_NODE, result)) : demand,
+        );
       else if (reads === "subtree") demand.also.push(this.subtree());
       this.read(arg, demand, live);
     }
@@ -236,14 +253,17 @@ export abstract class Reads {
   private anywhere(test: NodeTest, next: Demand): Demand {
     const attributes = along("descendant", ANY_ELEMENT, along("attribute", test, next));
     const others = along("descendant-or-self", test, next);
-    return allOf(...(test.kind === "attribute" ? [attributes] : test.kind === "node" ? [attributes, others] : [others]));
+    return allOf(
+      ...(test.kind === "attribute" ? [attributes] : test.kind === "node" ? [attributes, others] : [others]),
+    );
   }
 
   /** A key also works in a tree with no document node, but the input has one. */
   private key({ name, value, top }: ExprOf<"key">, result: Demand, live: Live): void {
     if (typeof name !== "string") this.value(name, live);
     this.value(value, live);
-    const definitions = typeof name === "string" ? (this.program.keys.get(name) ?? []) : [...this.program.keys.values()].flat();
+    const definitions =
+      typeof name === "string" ? (this.program.keys.get(name) ?? []) : [...this.program.keys.values()].flat();
     const found = definitions.flatMap((definition) =>
       definition.patterns.map(({ test }) => this.anywhere(test, this.node(this.entry(definition), result))),
     );
@@ -271,10 +291,18 @@ export abstract class Reads {
     let siblings = along("preceding-sibling", ANY_NODE, allOf(...counted));
     if (countsByName(expr)) {
       // With no `count`, only a node that is not an element needs its siblings themselves.
-      const others = (["text", "comment", "pi"] as const).map((kind) => move("self", { kind }, along("preceding-sibling", { kind }, this.node())));
-      siblings = allOf(this.countedSiblings(expr.count?.[0].test ?? ANY_ELEMENT), ...(expr.count === null ? others : []));
+      const others = (["text", "comment", "pi"] as const).map((kind) =>
+        move("self", { kind }, along("preceding-sibling", { kind }, this.node())),
+      );
+      siblings = allOf(
+        this.countedSiblings(expr.count?.[0].test ?? ANY_ELEMENT),
+        ...(expr.count === null ? others : []),
+      );
     }
-    const demand = expr.level === "any" ? atRoot(along("descendant-or-self", ANY_NODE, all)) : along("ancestor-or-self", ANY_NODE, allOf(all, siblings));
+    const demand =
+      expr.level === "any"
+        ? atRoot(along("descendant-or-self", ANY_NODE, all))
+        : along("ancestor-or-self", ANY_NODE, allOf(all, siblings));
     this.read(expr.node, this.node(demand, all), live);
   }
 

@@ -70,7 +70,8 @@ function alwaysConverts({ operand, type }: ExprOf<"convert">): boolean {
   const wanted = type.item.kind === "node" ? type.item.test : null;
   const made = operand.body.filter((instruction) => instruction.kind !== "variable");
   const fits = (instruction: Instruction): boolean => {
-    if (instruction.kind === "forEach") return type.occurs === "*" && instruction.body.every((inner) => inner.kind === "variable" || fits(inner));
+    if (instruction.kind === "forEach")
+      return type.occurs === "*" && instruction.body.every((inner) => inner.kind === "variable" || fits(inner));
     if (instruction.kind !== "element") return false;
     const name = "lexical" in instruction.name ? {} : instruction.name;
     return wanted === null || subsumes(wanted, { ...name, kind: "element" });

@@ -45,16 +45,20 @@ export function routeOf(expr: Expr, types: Types): Route | null {
     const { axis, test, predicates } = start;
     if (!DOWNWARD.has(axis) || (axis === "attribute" && first !== null)) return null;
     for (const predicate of predicates) {
-      if (types.isPositional(predicate) && (axis !== "child" || readsFocus(predicate.test, predicate.focus, "last"))) return null;
+      if (types.isPositional(predicate) && (axis !== "child" || readsFocus(predicate.test, predicate.focus, "last")))
+        return null;
     }
     first = { axis, test, predicates, next: first, candidate: new Demand() };
   }
   const type = types.of(start);
-  return first !== null && isSingle(type) ? { start, branches: [first], result: new Demand(), origin: new Demand() } : null;
+  return first !== null && isSingle(type)
+    ? { start, branches: [first], result: new Demand(), origin: new Demand() }
+    : null;
 }
 
 export function stepsOf(route: Route): RouteStep[] {
   const steps: RouteStep[] = [];
-  for (const first of route.branches) for (let step: RouteStep | null = first; step !== null; step = step.next) steps.push(step);
+  for (const first of route.branches)
+    for (let step: RouteStep | null = first; step !== null; step = step.next) steps.push(step);
   return steps;
 }

@@ -25,7 +25,9 @@ export class Simplifier {
 
   /** For a place where only the first item counts. */
   first(expr: Expr, any = false): Expr {
-    return expr.kind === "first" || (isSingle(this.types.of(expr)) && expr.kind !== "variable") ? expr : { kind: "first", operand: expr, any };
+    return expr.kind === "first" || (isSingle(this.types.of(expr)) && expr.kind !== "variable")
+      ? expr
+      : { kind: "first", operand: expr, any };
   }
 
   /** For a place that takes the effective boolean value. In 1.0 a sequence of several items can only be of nodes. */
@@ -63,7 +65,10 @@ export class Simplifier {
       case "join":
         return expr.compat ? { ...expr, operand: this.first(expr.operand) } : expr;
       case "sort":
-        return { ...expr, keys: expr.keys.map((key) => (key.compat ? { ...key, select: this.first(key.select) } : key)) };
+        return {
+          ...expr,
+          keys: expr.keys.map((key) => (key.compat ? { ...key, select: this.first(key.select) } : key)),
+        };
       case "convert":
       case "treat":
         return this.satisfies(expr.operand, expr.type) ? expr.operand : expr;
@@ -90,13 +95,31 @@ export class Simplifier {
     if (axis === "self" && test.kind === "node" && predicates.length === 0 && base.kind === "context") {
       if (this.types.of(base).item === "node") return base;
     }
-    if (axis === "child" && base.kind === "step" && base.predicates.length === 0 && !predicates.some((each) => this.types.isPositional(each))) {
+    if (
+      axis === "child" &&
+      base.kind === "step" &&
+      base.predicates.length === 0 &&
+      !predicates.some((each) => this.types.isPositional(each))
+    ) {
       if (base.axis === "descendant-or-self" && base.test.kind === "node") {
         base = base.base;
         axis = "descendant";
-      } else if (base.axis === "descendant" && base.base.kind === "root" && base.test.kind === "element" && test.local !== undefined) {
+      } else if (
+        base.axis === "descendant" &&
+        base.base.kind === "root" &&
+        base.test.kind === "element" &&
+        test.local !== undefined
+      ) {
         // `//a/b` as `//b[parent::a]`, which is found in document order without sorting.
-        predicates.unshift(this.predicate((node) => ({ kind: "step", base: node, axis: "parent", test: (given.base as ExprOf<"step">).test, predicates: [] })));
+        predicates.unshift(
+          this.predicate((node) => ({
+            kind: "step",
+            base: node,
+            axis: "parent",
+            test: (given.base as ExprOf<"step">).test,
+            predicates: [],
+          })),
+        );
         base = base.base;
         axis = "descendant";
       }
@@ -119,7 +142,8 @@ export class Simplifier {
     if (predicate.test.kind === "literal" && positionLimit(predicate) === 1) return this.first(base);
     if (base.kind === "step") {
       const countsTheSame = isSingle(this.types.of(base.base)) && !REVERSE.has(base.axis);
-      if (countsTheSame || !this.types.isPositional(predicate)) return this.step({ ...base, predicates: [...base.predicates, predicate] });
+      if (countsTheSame || !this.types.isPositional(predicate))
+        return this.step({ ...base, predicates: [...base.predicates, predicate] });
     }
     return { kind: "filter", base, predicate };
   }
@@ -134,7 +158,11 @@ export class Simplifier {
         const right = graft(each.right);
         return left && right && { kind: "union", left, right };
       }
-      if (each.kind !== "step" || each.predicates.some(({ test }) => contains(test, (node) => referenceOf(node) === expr.focus))) return null;
+      if (
+        each.kind !== "step" ||
+        each.predicates.some(({ test }) => contains(test, (node) => referenceOf(node) === expr.focus))
+      )
+        return null;
       const base = graft(each.base);
       return base && this.step({ ...each, base });
     };
@@ -173,9 +201,12 @@ export class Simplifier {
     else if (isCall(expr, "head")) return this.first(operand);
     else if (isCall(expr, "true", "false")) return { kind: "literal", value: expr.definition.local === "true" };
     else if (isCall(expr, "count")) return this.count(operand, compat);
-    else if (isCall(expr, "sum") && expr.args.length === 1 && this.types.of(operand).item === "node") return { kind: "sum", operand, compat };
+    else if (isCall(expr, "sum") && expr.args.length === 1 && this.types.of(operand).item === "node")
+      return { kind: "sum", operand, compat };
     else if (compat) {
-      expr.args = expr.args.map((arg, index) => ("1?".includes(parameterType(expr, index).occurs) ? this.first(arg) : arg));
+      expr.args = expr.args.map((arg, index) =>
+        "1?".includes(parameterType(expr, index).occurs) ? this.first(arg) : arg,
+      );
     }
     return expr;
   }
@@ -199,7 +230,11 @@ export class Simplifier {
       consequent: { kind: "literal", value },
       alternative: { kind: "literal", value: !value },
     });
-    if (left.kind === "count" && (right.value === 0 || right.value === 0n) && this.types.of(left.operand).item === "node") {
+    if (
+      left.kind === "count" &&
+      (right.value === 0 || right.value === 0n) &&
+      this.types.of(left.operand).item === "node"
+    ) {
       if (operator === "gt" || operator === "ne" || operator === "eq") return exists(left.operand, operator !== "eq");
     }
     if (left.kind !== "step" || isSingle(this.types.of(left))) return expr;
@@ -215,9 +250,16 @@ function nameTestIn({ focus, test: condition }: Predicate, test: NodeTest): Node
     const partial = nameTestIn({ focus, test: condition.left }, test);
     return partial && nameTestIn({ focus, test: condition.right }, partial);
   }
-  if ((condition.kind !== "generalComparison" && condition.kind !== "valueComparison") || condition.operator !== "eq") return null;
+  if ((condition.kind !== "generalComparison" && condition.kind !== "valueComparison") || condition.operator !== "eq")
+    return null;
   const { left, right } = condition;
-  if (left.kind !== "call" || !isCall(left, "local-name", "namespace-uri") || right.kind !== "literal" || typeof right.value !== "string") return null;
+  if (
+    left.kind !== "call" ||
+    !isCall(left, "local-name", "namespace-uri") ||
+    right.kind !== "literal" ||
+    typeof right.value !== "string"
+  )
+    return null;
   if (left.args[0].kind !== "context" || left.args[0].focus !== focus) return null;
   const part = left.definition.local === "local-name" ? { local: right.value } : { uri: right.value };
   return overlaps(test, { kind: test.kind, ...part }) ? { ...test, ...part } : null;

@@ -28,13 +28,17 @@ export function placeVariables(program: Program): void {
   const types = new Types(program);
   const globals = new Set<Declared>(program.globals.map(({ binding }) => binding));
   const inlined = new Map<Binding, Expr>();
-  const closed = (test: Expr, focus: Declared) => isClosed(test, (declared) => declared === focus || globals.has(declared));
+  const closed = (test: Expr, focus: Declared) =>
+    isClosed(test, (declared) => declared === focus || globals.has(declared));
 
   /** With `anywhere`, it must be cheap to evaluate again: the generator caches paths whose predicates are closed. */
   const isPath = (expr: Expr, anywhere: boolean): boolean => {
     let size = 0;
     if (expr.kind !== "step" || isSingle(types.of(expr))) return false;
-    if (contains(expr, (node) => ++size > MOST_NODES_COPIED || ["construct", "userCall", "numbering"].includes(node.kind))) return false;
+    if (
+      contains(expr, (node) => ++size > MOST_NODES_COPIED || ["construct", "userCall", "numbering"].includes(node.kind))
+    )
+      return false;
     let start: Expr = expr;
     for (; start.kind === "step"; start = start.base) {
       if (anywhere && !start.predicates.every(({ test, focus }) => closed(test, focus))) return false;
@@ -83,7 +87,8 @@ export function placeVariables(program: Program): void {
 
 /** Where every use of a variable or parameter takes only its first item, so does its value. */
 function narrowToFirst(program: Program): void {
-  const parametersOf = (name: string) => program.templates.flatMap(({ params }) => params.filter(({ binding }) => binding.name === name));
+  const parametersOf = (name: string) =>
+    program.templates.flatMap(({ params }) => params.filter(({ binding }) => binding.name === name));
   const usedWhole = new Set<Binding>();
   const passedOn: [from: Binding, to: Binding[]][] = [];
   const given = new Map<WithParam, Binding[]>();
@@ -96,10 +101,14 @@ function narrowToFirst(program: Program): void {
         const all = node.kind === "callTemplate" && !param.tunnel ? node.target.params : parametersOf(param.name);
         const receivers = all.filter(({ binding }) => binding.name === param.name);
         for (const { binding, type } of receivers) if (type !== null) usedWhole.add(binding);
-        given.set(param, receivers.map(({ binding }) => binding));
+        given.set(
+          param,
+          receivers.map(({ binding }) => binding),
+        );
       }
     } else if (node.kind === "variable" && parent?.kind !== "first") {
-      const param = parent !== null && "params" in parent ? parent.params.find(({ select }) => select === node) : undefined;
+      const param =
+        parent !== null && "params" in parent ? parent.params.find(({ select }) => select === node) : undefined;
       if (param === undefined) usedWhole.add(node.binding);
       else passedOn.push([node.binding, given.get(param)!]);
     }
@@ -112,13 +121,19 @@ function narrowToFirst(program: Program): void {
     if (owner.select.kind !== "step" || bindings.some((binding) => usedWhole.has(binding))) return;
     owner.select = { kind: "first", operand: owner.select, any: false };
   };
-  for (const owner of [...locals, ...program.globals, ...program.templates.flatMap(({ params }) => params)]) narrow(owner, [owner.binding]);
+  for (const owner of [...locals, ...program.globals, ...program.templates.flatMap(({ params }) => params)])
+    narrow(owner, [owner.binding]);
   for (const [param, receivers] of given) narrow(param, receivers);
 }
 
 /** Anything that calls out or writes a message keeps its place. */
 const hasEffects = (expr: Expr): boolean =>
-  contains(expr, (node: Node) => ["message", "callTemplate", "applyTemplates", "nextMatch", "userCall", "fail"].includes(node.kind) || (node.kind === "call" && ["error", "trace"].includes(node.definition.local)));
+  contains(
+    expr,
+    (node: Node) =>
+      ["message", "callTemplate", "applyTemplates", "nextMatch", "userCall", "fail"].includes(node.kind) ||
+      (node.kind === "call" && ["error", "trace"].includes(node.definition.local)),
+  );
 
 /** Moves each variable down to just before its first use, and drops one that has none. */
 function sinkVariables(given: Instruction[]): Instruction[] {
@@ -127,9 +142,12 @@ function sinkVariables(given: Instruction[]): Instruction[] {
     const variable = body[index];
     if (variable.kind !== "variable" || hasEffects(variable.select)) continue;
     body.splice(index, 1);
-    const users = body.slice(index).filter((later) => contains(later, (node) => referenceOf(node) === variable.binding));
+    const users = body
+      .slice(index)
+      .filter((later) => contains(later, (node) => referenceOf(node) === variable.binding));
     const [user] = users;
-    if (users.length === 1 && user.kind === "element" && !("lexical" in user.name)) user.body = sinkVariables([variable, ...user.body]);
+    if (users.length === 1 && user.kind === "element" && !("lexical" in user.name))
+      user.body = sinkVariables([variable, ...user.body]);
     else if (user !== undefined) body.splice(body.indexOf(user), 0, variable);
     // A declared type is checked even if nothing reads the value.
     else if (variable.select.kind === "convert") body.splice(index, 0, variable);

@@ -151,7 +151,8 @@ type Inspect = (node: Node, parent: Node | null, repeated: boolean) => unknown;
 
 function inspector(inspect: Inspect, parent: Node | null, within: boolean): Visitor {
   const look = <T extends Node>(node: T, repeated: boolean): T => {
-    if (inspect(node, parent, within || repeated) !== false) replaceParts(node, inspector(inspect, node, within || repeated));
+    if (inspect(node, parent, within || repeated) !== false)
+      replaceParts(node, inspector(inspect, node, within || repeated));
     return node;
   };
   return {
@@ -170,7 +171,8 @@ export function walk(start: Node | Instruction[], inspect: Inspect): void {
   else visitor.expr(start, false);
 }
 
-export const walkProgram = (program: Program, inspect: Inspect): void => replaceInProgram(program, inspector(inspect, null, false));
+export const walkProgram = (program: Program, inspect: Inspect): void =>
+  replaceInProgram(program, inspector(inspect, null, false));
 
 export function contains(start: Node | Instruction[], wanted: (node: Node) => boolean): boolean {
   let found = false;

@@ -1,7 +1,8 @@
 /** Function calls, and the conversion of values to declared types. */
+
+import { subsumes } from "../analyze/node-tests.js";
 import { isCall, parameterType } from "../analyze/simplify.js";
 import { ANY, declaredType, isNumber, isSingle } from "../analyze/static-types.js";
-import { subsumes } from "../analyze/node-tests.js";
 import type { Expr, ExprOf, UserFunction } from "../ir.js";
 import type { SequenceType } from "../types.js";
 import { type Code, joined, js } from "./code.js";
@@ -13,17 +14,21 @@ import { all, compatNumber, orElse, single, string, truth, value, valueAs } from
 export function converted(unit: Unit, expr: Expr, type: SequenceType, error: string, compat: boolean): Code {
   const from = unit.type(expr);
   const { item: wanted, occurs } = type;
-  const fits = wanted.kind === "item" || (wanted.kind === "node" && from.item === "node" && subsumes(wanted.test, from.test));
+  const fits =
+    wanted.kind === "item" || (wanted.kind === "node" && from.item === "node" && subsumes(wanted.test, from.test));
   const name = wanted.kind === "atomic" ? wanted.name : null;
-  if (occurs === "*" && (fits || (name === "anyAtomicType" && !["node", "item"].includes(from.item)))) return all(unit, expr);
+  if (occurs === "*" && (fits || (name === "anyAtomicType" && !["node", "item"].includes(from.item))))
+    return all(unit, expr);
   if (occurs === "1" || occurs === "?") {
-    if (compat && name === "string") return string(unit, expr, true);
+    if (compat && name === "string" && !(occurs === "?" && expr.kind === "sequence" && expr.items.length === 0))
+      return string(unit, expr, true);
     if (compat && (name === "double" || name === "numeric")) return compatNumber(unit, expr);
     let convert: ((item: ReturnType<typeof single>) => Code) | null = null;
     if (fits || (name === from.item && declaredType(type).item === from.item)) convert = boxed;
     else if (name === "string" && from.item === "node") convert = (item) => stringOf(item, false);
     else if (name === "double" && (isNumber(from) || from.item === "node")) convert = doubleOf;
-    else if (name === "numeric" && (isNumber(from) || from.item === "node")) convert = from.item === "int" ? boxed : doubleOf;
+    else if (name === "numeric" && (isNumber(from) || from.item === "node"))
+      convert = from.item === "int" ? boxed : doubleOf;
     else if (name === "anyAtomicType") convert = atomicOf;
     else if ((name === "integer" || name === "decimal") && from.item === "int") convert = boxed;
     if (convert !== null) {
@@ -46,14 +51,22 @@ function inline(unit: Unit, expr: ExprOf<"call">): Code | null {
   if (isCall(expr, "boolean")) return truth(unit, operand);
   if (isCall(expr, "string")) return string(unit, operand, site.compat);
   if (isCall(expr, "number") && site.compat) return compatNumber(unit, operand);
-  if (isCall(expr, "concat")) return js`(${joined(args.map((arg) => unit.hold(string(unit, arg, site.compat))), js` + `)})`;
+  if (isCall(expr, "concat"))
+    return js`(${joined(
+      args.map((arg) => unit.hold(string(unit, arg, site.compat))),
+      js` + `,
+    )})`;
   if (isCall(expr, "exists", "empty")) {
     const exists = expr.definition.local === "exists";
     return orElse(single(unit, operand, null), js`${!exists}`, js`${exists}`);
   }
   if (isCall(expr, "name", "local-name") && unit.type(operand).item === "node") {
     const item = single(unit, operand, site.compat ? null : "XPTY0004");
-    return orElse(item, js`""`, expr.definition.local === "name" ? js`${item.code}.name.qualified` : js`${item.code}.name.local`);
+    return orElse(
+      item,
+      js`""`,
+      expr.definition.local === "name" ? js`${item.code}.name.qualified` : js`${item.code}.name.local`,
+    );
   }
   return null;
 }
@@ -65,9 +78,17 @@ export function call(unit: Unit, expr: ExprOf<"call">): Code {
   if (inlined !== null) return inlined;
   const { definition, site } = expr;
   if (!implementations.has(expr)) {
-    implementations.set(expr, definition.bind(site, expr.args.map((arg) => (arg.kind === "literal" && typeof arg.value === "string" ? arg.value : undefined))));
+    implementations.set(
+      expr,
+      definition.bind(
+        site,
+        expr.args.map((arg) => (arg.kind === "literal" && typeof arg.value === "string" ? arg.value : undefined)),
+      ),
+    );
   }
-  const args = expr.args.map((arg, index) => unit.hold(converted(unit, arg, parameterType(expr, index), "XPTY0004", site.compat)));
+  const args = expr.args.map((arg, index) =>
+    unit.hold(converted(unit, arg, parameterType(expr, index), "XPTY0004", site.compat)),
+  );
   const result = js`${unit.constant(implementations.get(expr))}(${definition.dynamic ? [js`R`, ...args] : args})`;
   // It may have an effect, so it runs now, whether or not its value is used.
   return unit.copy(unit.type(expr).item === declaredType(definition.result).item ? result : js`Number(${result})`);
@@ -98,7 +119,10 @@ export function declareFunction(unit: Unit, target: UserFunction): void {
       finish(expr.body, outer);
     } else if (expr.kind === "userCall" && expr.target === target) {
       for (const [index, arg] of argumentsOf(unit, expr).entries()) unit.emit(js`${params[index]} = ${arg};`);
-    } else unit.emit(js`return ${outer === null ? valueAs(unit, expr, result) : converted(unit, expr, outer.type, outer.code, outer.compat)};`);
+    } else
+      unit.emit(
+        js`return ${outer === null ? valueAs(unit, expr, result) : converted(unit, expr, outer.type, outer.code, outer.compat)};`,
+      );
   };
   unit.declare(js`function ${unit.nameOf(target, "f")}(${[js`R`, ...params]})`, OUTSIDE_TEMPLATES, () => {
     for (const [index, { binding }] of target.params.entries()) unit.bind(binding, params[index]);
@@ -111,9 +135,15 @@ export function declareFunction(unit: Unit, target: UserFunction): void {
 }
 
 export function keyCall(unit: Unit, { name, namespaces, value: wanted, top }: ExprOf<"key">): Code {
-  const key = unit.hold(typeof name === "string" ? js`keyNamed(R, ${name}, null)` : js`keyNamed(R, ${string(unit, name)}, ${unit.constant(namespaces)})`);
+  const key = unit.hold(
+    typeof name === "string"
+      ? js`keyNamed(R, ${name}, null)`
+      : js`keyNamed(R, ${string(unit, name)}, ${unit.constant(namespaces)})`,
+  );
   const type = unit.type(wanted);
-  const values = unit.hold(isSingle(type) && type.count === "one" ? boxed(single(unit, wanted, null)) : all(unit, wanted));
+  const values = unit.hold(
+    isSingle(type) && type.count === "one" ? boxed(single(unit, wanted, null)) : all(unit, wanted),
+  );
   const node = single(unit, top, "XPTY0004");
   return unit.copy(js`lookUp(R, ${key}, ${values}, ${orElse(node, js`tooFew("XPTY0004")`, nodeOf(node, "XPTY0004"))})`);
 }

@@ -12,7 +12,8 @@ export class Code {
     return new Code(name);
   };
 
-  static readonly joined = (parts: readonly Code[], separator: Code): Code => new Code(parts.map(({ text }) => text).join(separator.text));
+  static readonly joined = (parts: readonly Code[], separator: Code): Code =>
+    new Code(parts.map(({ text }) => text).join(separator.text));
 
   /** A name, a number or a keyword, which can be repeated at no cost. */
   get isSimple(): boolean {

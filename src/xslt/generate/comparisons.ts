@@ -23,7 +23,10 @@ function conversion(left: Static, right: Static, operator: Comparison, compat: b
 
 /** `generate-id(a) = generate-id(b)` asks whether they are the same node. */
 function sameNode(unit: Unit, { left, right, operator }: ExprOf<"generalComparison">): Code | null {
-  const argument = (side: Expr) => (side.kind === "call" && isCall(side, "generate-id") && unit.type(side.args[0]).item === "node" ? side.args[0] : null);
+  const argument = (side: Expr) =>
+    side.kind === "call" && isCall(side, "generate-id") && unit.type(side.args[0]).item === "node"
+      ? side.args[0]
+      : null;
   const [a, b] = [argument(left), argument(right)];
   if (a === null || b === null || (operator !== "eq" && operator !== "ne")) return null;
   return js`(${single(unit, a, "XPTY0004").code} ${OPERATORS[operator]} ${single(unit, b, "XPTY0004").code})`;
@@ -39,12 +42,18 @@ export function generalComparison(unit: Unit, expr: ExprOf<"generalComparison">)
     return js`(${unit.hold(truth(unit, left))} ${OPERATORS[operator]} (${truth(unit, right)}))`;
   }
   const convert = conversion(types[0], types[1], operator, compat);
-  if (convert === null) return js`generalCompare(${operator}, ${unit.hold(all(unit, left))}, ${all(unit, right)}, ${compat})`;
+  if (convert === null)
+    return js`generalCompare(${operator}, ${unit.hold(all(unit, left))}, ${all(unit, right)}, ${compat})`;
 
   const swapped = !isSingle(types[0]) && (isSingle(types[1]) || left.kind === "variable");
   const [outer, inner] = swapped ? [right, left] : [left, right];
   const many = !isSingle(unit.type(inner));
-  const asSet = many && convert === asText && operator === "eq" && unit.type(inner).item === "node" && (inner.kind === "variable" || !isSingle(unit.type(outer)));
+  const asSet =
+    many &&
+    convert === asText &&
+    operator === "eq" &&
+    unit.type(inner).item === "node" &&
+    (inner.kind === "variable" || !isSingle(unit.type(outer)));
   const held = many && (asSet || !isSingle(unit.type(outer))) ? unit.hold(all(unit, inner)) : null;
   const result = unit.variable(js`false`);
   unit.escapable((leave) => {
@@ -56,7 +65,17 @@ export function generalComparison(unit: Unit, expr: ExprOf<"generalComparison">)
         unit.evaluated.set(inner, held);
         unit.spend();
       }
-      each(unit, inner, (second) => succeed(swapped ? js`${convert(second)} ${OPERATORS[operator]} ${a}` : js`${a} ${OPERATORS[operator]} ${convert(second)}`), "any");
+      each(
+        unit,
+        inner,
+        (second) =>
+          succeed(
+            swapped
+              ? js`${convert(second)} ${OPERATORS[operator]} ${a}`
+              : js`${a} ${OPERATORS[operator]} ${convert(second)}`,
+          ),
+        "any",
+      );
       if (held !== null) unit.evaluated.delete(inner);
     };
     each(unit, outer, against, "any");
@@ -72,12 +91,16 @@ export function valueComparison(unit: Unit, expr: ExprOf<"valueComparison">): Co
   const [left, right] = [expr.left, expr.right].map((side) => single(unit, side, "XPTY0004"));
   let result = js`valueCompare(${operator}, ${atomicOf(left)}, ${atomicOf(right)})`;
   if (types.every(isNumber)) result = js`(${left.code} ${OPERATORS[operator]} ${right.code})`;
-  else if (types.every(isText) && (operator === "eq" || operator === "ne")) result = js`(${asText(left)} ${OPERATORS[operator]} ${asText(right)})`;
+  else if (types.every(isText) && (operator === "eq" || operator === "ne"))
+    result = js`(${asText(left)} ${OPERATORS[operator]} ${asText(right)})`;
   return unlessEmpty([left, right], result);
 }
 
 export function nodeComparison(unit: Unit, { operator, left, right }: ExprOf<"nodeComparison">): Code {
   const sides = [left, right].map((side) => single(unit, side, "XPTY0004"));
   const [a, b] = sides.map((side) => nodeOf(side, "XPTY0004"));
-  return unlessEmpty(sides, operator === "is" ? js`(${a} === ${b})` : js`(compareOrder(${a}, ${b}) ${operator === "<<" ? js`<` : js`>`} 0)`);
+  return unlessEmpty(
+    sides,
+    operator === "is" ? js`(${a} === ${b})` : js`(compareOrder(${a}, ${b}) ${operator === "<<" ? js`<` : js`>`} 0)`,
+  );
 }

@@ -11,7 +11,20 @@ import { numbering, sort } from "./ordering.js";
 import { filtered, type Order, siblingSteps, walkUnion } from "./paths.js";
 import { total } from "./totals.js";
 import type { Unit } from "./unit.js";
-import { all, allNodes, type Consumer, collect, each, eachOf, orElse, single, string, truth, value, valueAs } from "./values.js";
+import {
+  all,
+  allNodes,
+  type Consumer,
+  collect,
+  each,
+  eachOf,
+  orElse,
+  single,
+  string,
+  truth,
+  value,
+  valueAs,
+} from "./values.js";
 
 export function reference(unit: Unit, declared: Declared): Code {
   const { program } = unit.analysis;
@@ -74,16 +87,22 @@ export function produce(unit: Unit, expr: Expr, consume: Consumer, order: Order)
         return unit.hold(orElse(item, js`null`, js`rangeBound(${atomicOf(item)})`));
       });
       const code = unit.fresh("i");
-      unit.loop(js`if (${low} !== null && ${high} !== null) for (let ${code} = ${low}; ${code} <= ${high}; ${code}++)`, () => {
-        unit.spend();
-        consume({ code, kind: "atomic" });
-      });
+      unit.loop(
+        js`if (${low} !== null && ${high} !== null) for (let ${code} = ${low}; ${code} <= ${high}; ${code}++)`,
+        () => {
+          unit.spend();
+          consume({ code, kind: "atomic" });
+        },
+      );
       return true;
     }
     case "union": {
       const steps = siblingSteps(expr);
-      if (steps === null || !isSingle(unit.type(steps[0].base)) || steps.some(({ axis }) => axis !== steps[0].axis)) return false;
-      each(unit, steps[0].base, (item) => walkUnion(unit, unit.hold(nodeOf(item, "XPTY0019")), steps, (code) => consume({ code, kind: "node" })));
+      if (steps === null || !isSingle(unit.type(steps[0].base)) || steps.some(({ axis }) => axis !== steps[0].axis))
+        return false;
+      each(unit, steps[0].base, (item) =>
+        walkUnion(unit, unit.hold(nodeOf(item, "XPTY0019")), steps, (code) => consume({ code, kind: "node" })),
+      );
       return true;
     }
     default:
@@ -93,7 +112,8 @@ export function produce(unit: Unit, expr: Expr, consume: Consumer, order: Order)
 
 function eachMapped(unit: Unit, expr: ExprOf<"path">, consume: Consumer): void {
   eachInFocus(unit, expr.base, expr.focus, () => {
-    if (expr.kind === "path" && unit.type(expr.base).item !== "node") unit.emit(js`toNode(${reference(unit, expr.focus)}, "XPTY0019");`);
+    if (expr.kind === "path" && unit.type(expr.base).item !== "node")
+      unit.emit(js`toNode(${reference(unit, expr.focus)}, "XPTY0019");`);
     each(unit, expr.each, consume);
   });
 }
@@ -103,7 +123,9 @@ export function compute(unit: Unit, expr: Expr): Code | null {
   const type = unit.type(expr);
   switch (expr.kind) {
     case "literal":
-      return typeof expr.value === "object" ? unit.constant(expr.value) : js`${type.item === "int" ? Number(expr.value) : expr.value}`;
+      return typeof expr.value === "object"
+        ? unit.constant(expr.value)
+        : js`${type.item === "int" ? Number(expr.value) : expr.value}`;
     case "variable":
       return reference(unit, expr.binding);
     case "context":
@@ -111,7 +133,8 @@ export function compute(unit: Unit, expr: Expr): Code | null {
     case "position":
     case "last": {
       const slot = unit.slots.get(expr.focus);
-      if (unit.analysis.types.ofDeclared(expr.focus).item === "item") unit.emit(js`present(${reference(unit, expr.focus)});`);
+      if (unit.analysis.types.ofDeclared(expr.focus).item === "item")
+        unit.emit(js`present(${reference(unit, expr.focus)});`);
       return slot === undefined ? js`1` : expr.kind === "position" ? slot.position! : slot.size!;
     }
     case "root": {
@@ -133,17 +156,23 @@ export function compute(unit: Unit, expr: Expr): Code | null {
     case "except": {
       const left = unit.hold(allNodes(unit, expr.left));
       const right = allNodes(unit, expr.right);
-      return expr.kind === "union" ? js`union(${left}, ${right})` : js`sift(${left}, ${right}, ${expr.kind === "intersect"})`;
+      return expr.kind === "union"
+        ? js`union(${left}, ${right})`
+        : js`sift(${left}, ${right}, ${expr.kind === "intersect"})`;
     }
     case "and":
     case "or": {
       const result = unit.variable(truth(unit, expr.left));
-      unit.block(expr.kind === "and" ? js`if (${result})` : js`if (!${result})`, () => unit.emit(js`${result} = ${truth(unit, expr.right)};`));
+      unit.block(expr.kind === "and" ? js`if (${result})` : js`if (!${result})`, () =>
+        unit.emit(js`${result} = ${truth(unit, expr.right)};`),
+      );
       return result;
     }
     case "if": {
       const result = unit.variable(js`null`);
-      unit.block(js`if (${truth(unit, expr.test)})`, () => unit.emit(js`${result} = ${valueAs(unit, expr.consequent, type)};`));
+      unit.block(js`if (${truth(unit, expr.test)})`, () =>
+        unit.emit(js`${result} = ${valueAs(unit, expr.consequent, type)};`),
+      );
       unit.block(js`else`, () => unit.emit(js`${result} = ${valueAs(unit, expr.alternative, type)};`));
       return result;
     }
@@ -155,7 +184,9 @@ export function compute(unit: Unit, expr: Expr): Code | null {
       const some = expr.kind === "some";
       const result = unit.variable(js`${!some}`);
       unit.escapable((leave) =>
-        bindEach(unit, expr, () => unit.emit(js`if ((${truth(unit, expr.body)}) === ${some}) { ${result} = ${some}; ${leave} }`)),
+        bindEach(unit, expr, () =>
+          unit.emit(js`if ((${truth(unit, expr.body)}) === ${some}) { ${result} = ${some}; ${leave} }`),
+        ),
       );
       return result;
     }
@@ -171,7 +202,11 @@ export function compute(unit: Unit, expr: Expr): Code | null {
       return nodeComparison(unit, expr);
     case "cast": {
       const item = single(unit, expr.operand, "XPTY0004");
-      return orElse(item, expr.optional ? js`null` : js`tooFew("XPTY0004")`, js`cast(${atomicOf(item)}, ${expr.type}, ${unit.constant(expr.namespaces)})`);
+      return orElse(
+        item,
+        expr.optional ? js`null` : js`tooFew("XPTY0004")`,
+        js`cast(${atomicOf(item)}, ${expr.type}, ${unit.constant(expr.namespaces)})`,
+      );
     }
     case "castable": {
       const items = unit.hold(all(unit, expr.operand));
@@ -181,7 +216,11 @@ export function compute(unit: Unit, expr: Expr): Code | null {
     case "instance":
       return js`matchesType(${all(unit, expr.operand)}, ${unit.constant(expr.type)})`;
     case "treat":
-      return reheld(unit.hold(js`treat(${all(unit, expr.operand)}, ${unit.constant(expr.type)})`), ANY, declaredType(expr.type));
+      return reheld(
+        unit.hold(js`treat(${all(unit, expr.operand)}, ${unit.constant(expr.type)})`),
+        ANY,
+        declaredType(expr.type),
+      );
     case "convert":
       return converted(unit, expr.operand, expr.type, expr.code, expr.compat);
     case "call":

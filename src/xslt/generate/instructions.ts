@@ -43,7 +43,10 @@ function instruction(unit: Unit, each: Instruction, tail: boolean): void {
     case "attribute": {
       const name = nameOf(unit, each);
       const node = unit.frame.resumable ? null : nodeBehind(unit, each.value);
-      const write = node === null ? js`${out}.attribute(${name}, ${text(each.value)})` : js`writeAttribute(${name}, ${value(unit, node)}, ${out})`;
+      const write =
+        node === null
+          ? js`${out}.attribute(${name}, ${text(each.value)})`
+          : js`writeAttribute(${name}, ${value(unit, node)}, ${out})`;
       return unit.emit(each.lenient ? js`${write};` : js`if (!${write}) misplaced();`);
     }
     case "comment":
@@ -62,7 +65,10 @@ function instruction(unit: Unit, each: Instruction, tail: boolean): void {
     case "sequence":
       return copyOf(unit, each);
     case "variable":
-      return unit.bind(each.binding, settledValue(unit, each, each.select, () => value(unit, each.select)));
+      return unit.bind(
+        each.binding,
+        settledValue(unit, each, each.select, () => value(unit, each.select)),
+      );
     case "choose":
       return choose(unit, each, tail);
     case "forEach":
@@ -99,7 +105,9 @@ function nameOf(unit: Unit, owner: InstructionOf<"element" | "attribute">): Code
     if (source === null) return js`${maker}.make(${parts()})`;
     const from = unit.copy(js`${value(unit, source)}.name`);
     const result = unit.variable(js`${from}.renamed`);
-    unit.block(js`if (${from}.renamedBy !== ${maker})`, () => unit.emit(js`${result} = ${maker}.rename(${from}, ${parts()});`));
+    unit.block(js`if (${from}.renamedBy !== ${maker})`, () =>
+      unit.emit(js`${result} = ${maker}.rename(${from}, ${parts()});`),
+    );
     return result;
   });
 }
@@ -112,9 +120,15 @@ function renamed(unit: Unit, { lexical, namespace }: ComputedName): Expr | null 
     if (expr.kind === "concat") return expr.parts.every(byName);
     if (expr.kind === "join") return byName(expr.operand) && byName(expr.separator);
     if (expr.kind !== "call") return false;
-    if (isCall(expr, "concat", "translate", "substring-after", "lower-case", "upper-case")) return expr.args.every(byName);
+    if (isCall(expr, "concat", "translate", "substring-after", "lower-case", "upper-case"))
+      return expr.args.every(byName);
     const [node] = expr.args;
-    if (!isCall(expr, "name", "local-name", "namespace-uri") || node.kind !== "context" || node.focus !== unit.frame.focus) return false;
+    if (
+      !isCall(expr, "name", "local-name", "namespace-uri") ||
+      node.kind !== "context" ||
+      node.focus !== unit.frame.focus
+    )
+      return false;
     return sources.push(node) > 0 && unit.type(node).item === "node";
   };
   return byName(lexical) && (namespace === null || byName(namespace)) ? (sources[0] ?? null) : null;
@@ -129,7 +143,11 @@ function writeText(unit: Unit, each: InstructionOf<"text">): void {
   } else if (resumable) streamed(unit, each, js`writingText(M, ${out})`, false);
   else {
     const item = single(unit, node, null);
-    unit.emit(item.optional ? js`if (${item.code} === null) ${out}.text(""); else writeText(${item.code}, ${out});` : js`writeText(${item.code}, ${out});`);
+    unit.emit(
+      item.optional
+        ? js`if (${item.code} === null) ${out}.text(""); else writeText(${item.code}, ${out});`
+        : js`writeText(${item.code}, ${out});`,
+    );
   }
 }
 
@@ -152,7 +170,9 @@ function copy(unit: Unit, each: InstructionOf<"copy">): void {
   const type = unit.type(select);
   const item = settled(unit, each, [select], () => boxed(single(unit, select, "XTTE3180")));
   if (type.item === "node" && type.test.kind === "element" && type.count === "one") {
-    unit.emit(js`${out}.startElement(${item}.name, ${copyNamespaces ? js`${item}.scope` : unit.constant(Scope.EMPTY)});`);
+    unit.emit(
+      js`${out}.startElement(${item}.name, ${copyNamespaces ? js`${item}.scope` : unit.constant(Scope.EMPTY)});`,
+    );
     unit.block(js``, () => instructions(unit, [...attributeSets, ...body]));
     unit.emit(js`${out}.endElement();`);
     return;
@@ -178,7 +198,11 @@ function copyOf(unit: Unit, owner: InstructionOf<"copyOf" | "sequence">): void {
   else {
     each(unit, owner.select, (item) => {
       if (mayBeNode(unit.type(owner.select))) unit.spend();
-      unit.emit(owner.kind === "copyOf" ? js`copyItem(${boxed(item)}, ${out}, ${options});` : js`addItem(${boxed(item)}, ${out});`);
+      unit.emit(
+        owner.kind === "copyOf"
+          ? js`copyItem(${boxed(item)}, ${out}, ${options});`
+          : js`addItem(${boxed(item)}, ${out});`,
+      );
     });
   }
 }
@@ -194,7 +218,8 @@ function attempt(unit: Unit, owner: InstructionOf<"try">): void {
       const taken = unit.copy(js`caught(R, ${error}, ${unit.constant(owner.catches.map(({ errors }) => errors))})`);
       for (const [index, { variables, body }] of owner.catches.entries()) {
         unit.block(js`if (${taken}.index === ${index})`, () => {
-          for (const [name, binding] of variables) unit.bind(binding, unit.copy(js`${taken}.variables[${name}] ?? NONE`));
+          for (const [name, binding] of variables)
+            unit.bind(binding, unit.copy(js`${taken}.variables[${name}] ?? NONE`));
           unit.emit(js`${result} = ${gathered(body)};`);
         });
       }
@@ -203,6 +228,8 @@ function attempt(unit: Unit, owner: InstructionOf<"try">): void {
   });
   if (unit.frame.resumable) {
     const source = js`new List(${items}, ${unit.constant(unit.analysis.liveness.loops.get(owner)!.item)})`;
-    unit.emit(js`yield loop(M, ${source}, copying(M, ${unit.frame.out}, true, false, false), ${liveDuring(unit, owner)}, false);`);
+    unit.emit(
+      js`yield loop(M, ${source}, copying(M, ${unit.frame.out}, true, false, false), ${liveDuring(unit, owner)}, false);`,
+    );
   } else eachOf(unit, items, (item) => unit.emit(js`addItem(${item}, ${unit.frame.out});`));
 }

@@ -15,7 +15,8 @@ import { all, each, eachOf, valueAs } from "./values.js";
 import { type Held, liveDuring, settled, settledValue } from "./waiting.js";
 
 /** How a parameter is handed over: as its own type, unless it has yet to be converted to that. */
-export const passedType = (unit: Unit, param: Param): Static => (param.type === null ? unit.analysis.types.ofDeclared(param.binding) : ANY);
+export const passedType = (unit: Unit, param: Param): Static =>
+  param.type === null ? unit.analysis.types.ofDeclared(param.binding) : ANY;
 
 export const paramKey = (name: string): Code => identifier(`p${Buffer.from(name).toString("hex")}`);
 
@@ -24,13 +25,19 @@ export const modeSizeUse = (unit: Unit, rules: readonly { template: Template }[]
 
 /** Evaluates the parameters that go by name. The caller answers for their nodes, since a callee may only pass them on. */
 function byName(unit: Unit, owner: object, params: readonly WithParam[]): { tunnel: Code; params: Code; held: Held[] } {
-  const values = params.map((param) => ({ ...param, code: settledValue(unit, owner, param.select, () => all(unit, param.select)) }));
+  const values = params.map((param) => ({
+    ...param,
+    code: settledValue(unit, owner, param.select, () => all(unit, param.select)),
+  }));
   const tunnelled = values.filter(({ tunnel }) => tunnel).map(({ name, code }) => js`[${name}, ${code}]`);
   const plain = values.filter(({ tunnel }) => !tunnel).map(({ name, code }) => js`${paramKey(name)}: ${code}`);
   return {
-    tunnel: tunnelled.length === 0 ? unit.frame.tunnel : unit.copy(js`withTunnel(${unit.frame.tunnel}, [${tunnelled}])`),
+    tunnel:
+      tunnelled.length === 0 ? unit.frame.tunnel : unit.copy(js`withTunnel(${unit.frame.tunnel}, [${tunnelled}])`),
     params: plain.length === 0 ? js`null` : unit.copy(js`{ ${plain} }`),
-    held: values.filter(({ select }) => mayBeNode(unit.type(select))).map(({ name, code }) => [unit.analysis.liveness.passed(name), code]),
+    held: values
+      .filter(({ select }) => mayBeNode(unit.type(select)))
+      .map(({ name, code }) => [unit.analysis.liveness.passed(name), code]),
   };
 }
 
@@ -40,7 +47,8 @@ export function justCopies(mode: Mode, test: NodeTest): boolean {
   const { body, focus, params } = rule.template;
   if (!isUnconditional(rule, test) || body.length !== 1 || params.length > 0) return false;
   const [only] = body;
-  const written = only.kind === "text" && test.kind === "text" && !only.raw && only.value.kind === "join" ? only.value.operand : null;
+  const written =
+    only.kind === "text" && test.kind === "text" && !only.raw && only.value.kind === "join" ? only.value.operand : null;
   const source = only.kind === "copy" || only.kind === "copyOf" ? only.select : written;
   return source?.kind === "context" && source.focus === focus;
 }
@@ -51,17 +59,29 @@ export function applyTemplates(unit: Unit, instruction: InstructionOf<"applyTemp
   const passed = byName(unit, instruction, instruction.params);
   const { tunnel, held } = passed;
   const params = forward ? js`P` : passed.params;
-  const table = mode === "current" ? unit.copy(js`${rule}?.mode ?? ${unit.nameOf(unit.analysis.program.modes.get("")!, "mode")}`) : unit.nameOf(mode, "mode");
+  const table =
+    mode === "current"
+      ? unit.copy(js`${rule}?.mode ?? ${unit.nameOf(unit.analysis.program.modes.get("")!, "mode")}`)
+      : unit.nameOf(mode, "mode");
   if (resumable) {
-    streamed(unit, instruction, js`applying(M, ${table}, ${out}, ${tunnel}, ${params})`, tail && held.length === 0, held);
+    streamed(
+      unit,
+      instruction,
+      js`applying(M, ${table}, ${out}, ${tunnel}, ${params})`,
+      tail && held.length === 0,
+      held,
+    );
     return;
   }
   const dispatch = mode === "current" ? js`${table}.plain` : unit.nameOf(mode, "apply");
-  const apply = (node: Code, position: Code, size: Code) => unit.emit(js`${dispatch}(R, ${out}, ${node}, ${position}, ${size}, ${tunnel}, null, ${params});`);
+  const apply = (node: Code, position: Code, size: Code) =>
+    unit.emit(js`${dispatch}(R, ${out}, ${node}, ${position}, ${size}, ${tunnel}, null, ${params});`);
   const type = unit.type(select);
   const sizeUse = mode === "current" ? LOOKS_AHEAD : modeSizeUse(unit, candidates(mode, type.test));
   if (sizeUse !== NO_SIZE && !isSingle(type)) {
-    eachOf(unit, all(unit, select), (code, position, size) => apply(nodeOf({ code, kind: type.item }, "XTTE0520"), position, size));
+    eachOf(unit, all(unit, select), (code, position, size) =>
+      apply(nodeOf({ code, kind: type.item }, "XTTE0520"), position, size),
+    );
     return;
   }
   const position = unit.variable(js`0`);
@@ -84,7 +104,10 @@ export function applyTemplates(unit: Unit, instruction: InstructionOf<"applyTemp
       });
     }
     if (children.length === 0) return;
-    if (children.some(({ test }) => test.kind === "node" || test.kind === "text") && justCopies(mode, { kind: "text" })) {
+    if (
+      children.some(({ test }) => test.kind === "node" || test.kind === "text") &&
+      justCopies(mode, { kind: "text" })
+    ) {
       unit.emit(js`if (${from}.flags & ${LEAF}) ${out}.textOf(${from}); else`);
     }
     unit.block(js``, () => walkUnion(unit, from, children, next));
@@ -108,15 +131,24 @@ export function callTemplate(unit: Unit, instruction: InstructionOf<"callTemplat
     .map((param) => {
       const given = params.find(({ name, tunnel }) => !tunnel && name === param.binding.name);
       if (given === undefined) return js`undefined`;
-      return unit.copy(settledValue(unit, instruction, given.select, () => valueAs(unit, given.select, passedType(unit, param))));
+      return unit.copy(
+        settledValue(unit, instruction, given.select, () => valueAs(unit, given.select, passedType(unit, param))),
+      );
     });
-  const { tunnel, held } = byName(unit, instruction, params.filter(({ tunnel }) => tunnel));
+  const { tunnel, held } = byName(
+    unit,
+    instruction,
+    params.filter(({ tunnel }) => tunnel),
+  );
   const focus = focusFor(unit);
-  const invoke = (prefix: string) => js`${unit.nameOf(target, prefix)}(${[js`R`, out, ...focus, tunnel, rule, js`null`, ...args]})`;
+  const invoke = (prefix: string) =>
+    js`${unit.nameOf(target, prefix)}(${[js`R`, out, ...focus, tunnel, rule, js`null`, ...args]})`;
   if (resumable) {
     const replaces = tail && held.length === 0;
     const body = js`{ plain: () => ${invoke("plain")}, resume: () => ${invoke("resume")} }`;
-    unit.emit(js`${replaces ? js`return` : js`yield`} call(M, ${body}, ${focus}, ${liveDuring(unit, instruction, held)}, ${replaces});`);
+    unit.emit(
+      js`${replaces ? js`return` : js`yield`} call(M, ${body}, ${focus}, ${liveDuring(unit, instruction, held)}, ${replaces});`,
+    );
   } else if (tail && target === template) {
     const formals = target.params.filter(({ tunnel }) => !tunnel).map((param) => unit.nameOf(param, "given"));
     for (const [index, arg] of args.entries()) unit.emit(js`${formals[index]} = ${arg};`);
@@ -130,5 +162,8 @@ export function nextMatch(unit: Unit, instruction: InstructionOf<"nextMatch">): 
   const focus = focusFor(unit);
   const next = settled(unit, instruction, null, () => js`nextRule(R, ${rule}, ${focus[0]}, ${instruction.imports})`);
   if (!resumable) unit.emit(js`${next}.template.plain(R, ${out}, ${focus}, ${tunnel}, ${next}, ${params});`);
-  else unit.emit(js`yield call(M, ruleBody(M, ${next}, ${out}, ${tunnel}, ${params}), ${focus}, ${liveDuring(unit, instruction, held)}, false);`);
+  else
+    unit.emit(
+      js`yield call(M, ruleBody(M, ${next}, ${out}, ${tunnel}, ${params}), ${focus}, ${liveDuring(unit, instruction, held)}, false);`,
+    );
 }

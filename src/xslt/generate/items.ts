@@ -43,7 +43,8 @@ export function numberOf({ code, kind }: Item): Code {
 /** For a number or a node, where an untyped value is cast to xs:double. */
 export const doubleOf = ({ code, kind }: Item): Code => (kind === "node" ? js`nodeDouble(${code})` : code);
 
-export const atomicOf = (item: Item): Code => (item.kind === "node" || item.kind === "item" ? js`atomize(${item.code})` : boxed(item));
+export const atomicOf = (item: Item): Code =>
+  item.kind === "node" || item.kind === "item" ? js`atomize(${item.code})` : boxed(item);
 
 export function nodeOf({ code, kind }: Item, error: string): Code {
   return kind === "node" ? code : js`toNode(${boxed({ code, kind })}, ${error})`;

@@ -16,7 +16,12 @@ function startOf(unit: Unit, expr: Expr): Expr | null {
   let start = expr.kind === "first" || expr.kind === "count" || expr.kind === "sum" ? expr.operand : expr;
   let searches = false;
   for (; start.kind === "step" && DOWNWARD.has(start.axis) && !unit.evaluated.has(start); start = start.base) {
-    if (!start.predicates.every(({ test, focus }) => isClosed(test, (declared) => declared === focus || liveness.isGlobal(declared)))) return null;
+    if (
+      !start.predicates.every(({ test, focus }) =>
+        isClosed(test, (declared) => declared === focus || liveness.isGlobal(declared)),
+      )
+    )
+      return null;
     searches ||= start.axis !== "attribute" && start.axis !== "self";
   }
   if (!searches || unit.evaluated.has(start) || !isSingle(unit.type(start))) return null;

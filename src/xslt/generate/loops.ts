@@ -12,13 +12,21 @@ import { all, each, eachOf, optionalString, string } from "./values.js";
 import { type Held, liveDuring, settled } from "./waiting.js";
 
 /** Runs `body` for each item that the instruction selects, as the items arrive if its path allows. */
-export function streamed(unit: Unit, instruction: Instruction, body: Code, tail: boolean, held?: readonly Held[]): void {
+export function streamed(
+  unit: Unit,
+  instruction: Instruction,
+  body: Code,
+  tail: boolean,
+  held?: readonly Held[],
+): void {
   const { select, route, item } = unit.analysis.liveness.loops.get(instruction)!;
   const source =
     route === null
       ? js`new List(${settled(unit, instruction, [select], () => all(unit, select))}, ${unit.constant(item)})`
       : js`new Cursor(R, ${settled(unit, instruction, [route.start], () => routeStart(unit, route))}, ${unit.constant(route)}, ${routeTests(unit, route)})`;
-  unit.emit(js`${tail ? js`return` : js`yield`} loop(M, ${source}, ${body}, ${liveDuring(unit, instruction, held)}, ${tail});`);
+  unit.emit(
+    js`${tail ? js`return` : js`yield`} loop(M, ${source}, ${body}, ${liveDuring(unit, instruction, held)}, ${tail});`,
+  );
 }
 
 /** `bind` is given what the loop's source gave, and returns the context item. */
@@ -44,12 +52,24 @@ export function forEach(unit: Unit, instruction: InstructionOf<"forEach">, tail:
     eachInFocus(unit, select, focus, () => unit.inFrame({ focus }, () => instructions(unit, body)));
     return;
   }
-  const unboxed = (item: Code) => (unit.analysis.types.ofDeclared(focus).item === "int" ? unit.copy(js`Number(${item})`) : item);
-  streamed(unit, instruction, bothForms(unit, focus, unboxed, () => instructions(unit, body)), tail);
+  const unboxed = (item: Code) =>
+    unit.analysis.types.ofDeclared(focus).item === "int" ? unit.copy(js`Number(${item})`) : item;
+  streamed(
+    unit,
+    instruction,
+    bothForms(unit, focus, unboxed, () => instructions(unit, body)),
+    tail,
+  );
 }
 
 /** A loop over things that were all found beforehand. */
-function overAll(unit: Unit, instruction: InstructionOf<"forEachGroup" | "analyzeString">, things: Code, bind: (thing: Code) => Code, generate: (thing: Code) => void): void {
+function overAll(
+  unit: Unit,
+  instruction: InstructionOf<"forEachGroup" | "analyzeString">,
+  things: Code,
+  bind: (thing: Code) => Code,
+  generate: (thing: Code) => void,
+): void {
   const { focus } = instruction;
   if (!unit.frame.resumable) {
     eachOf(unit, things, (thing, position, size) => {
@@ -60,15 +80,23 @@ function overAll(unit: Unit, instruction: InstructionOf<"forEachGroup" | "analyz
     return;
   }
   let current = things;
-  const body = bothForms(unit, focus, (index) => bind((current = unit.copy(js`${things}[${index}]`))), () => generate(current));
+  const body = bothForms(
+    unit,
+    focus,
+    (index) => bind((current = unit.copy(js`${things}[${index}]`))),
+    () => generate(current),
+  );
   const { item } = unit.analysis.liveness.loops.get(instruction)!;
   const held: Held[] = instruction.kind === "forEachGroup" ? [[item, js`${things}.map((group) => group.items)`]] : [];
-  unit.emit(js`yield loop(M, new List([...${things}.keys()], ${unit.constant(item)}), ${body}, ${liveDuring(unit, instruction, held)}, false);`);
+  unit.emit(
+    js`yield loop(M, new List([...${things}.keys()], ${unit.constant(item)}), ${body}, ${liveDuring(unit, instruction, held)}, false);`,
+  );
 }
 
 export function forEachGroup(unit: Unit, instruction: InstructionOf<"forEachGroup">): void {
   const { select, by, sorts, group, groupingKey, body } = instruction;
-  const unboxed = (focus: Focus, item: Code) => unit.hold(unit.analysis.types.ofDeclared(focus).item === "int" ? js`Number(${item})` : item);
+  const unboxed = (focus: Focus, item: Code) =>
+    unit.hold(unit.analysis.types.ofDeclared(focus).item === "int" ? js`Number(${item})` : item);
   const bind = (thing: Code) => {
     unit.bind(group, unit.copy(js`${thing}.items`));
     unit.bind(groupingKey, unit.copy(js`${thing}.key`));
@@ -90,12 +118,23 @@ export function forEachGroup(unit: Unit, instruction: InstructionOf<"forEachGrou
     const found = unit.copy(js`${grouper}.groups`);
     return sorts.length === 0 ? found : sortedBy(unit, found, sorts, bind);
   });
-  overAll(unit, instruction, groups, (thing) => unboxed(instruction.focus, bind(thing)), () => instructions(unit, body));
+  overAll(
+    unit,
+    instruction,
+    groups,
+    (thing) => unboxed(instruction.focus, bind(thing)),
+    () => instructions(unit, body),
+  );
 }
 
 export function analyzeString(unit: Unit, instruction: InstructionOf<"analyzeString">): void {
   const { select, regex, flags, groups, matching, nonMatching } = instruction;
-  const pieces = settled(unit, instruction, [select, regex, flags], () => js`analyzeString(${[select, regex, flags].map((part) => unit.hold(string(unit, part)))})`);
+  const pieces = settled(
+    unit,
+    instruction,
+    [select, regex, flags],
+    () => js`analyzeString(${[select, regex, flags].map((part) => unit.hold(string(unit, part)))})`,
+  );
   const bind = (piece: Code) => {
     unit.bind(groups, unit.copy(js`${piece}.groups ?? NONE`));
     return unit.copy(js`${piece}.text`);

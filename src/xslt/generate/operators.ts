@@ -6,7 +6,13 @@ import { atomicOf, boxed, doubleOf } from "./items.js";
 import type { Unit } from "./unit.js";
 import { compatNumber, orElse, type Single, single } from "./values.js";
 
-const OPERATORS: Partial<Record<ArithmeticOperator, Code>> = { "+": js`+`, "-": js`-`, "*": js`*`, div: js`/`, mod: js`%` };
+const OPERATORS: Partial<Record<ArithmeticOperator, Code>> = {
+  "+": js`+`,
+  "-": js`-`,
+  "*": js`*`,
+  div: js`/`,
+  mod: js`%`,
+};
 
 /** Null if either operand is absent. */
 export function unlessEmpty(operands: readonly Single[], result: Code): Code {
@@ -33,5 +39,9 @@ export function unary(unit: Unit, { operator, operand, compat }: ExprOf<"unary">
   if (compat) return js`(${OPERATORS[operator]!}${compatNumber(unit, operand)})`;
   const item = single(unit, operand, "XPTY0004");
   if (item.kind === "int") return js`(0 ${OPERATORS[operator]!} ${item.code})`;
-  return orElse(item, js`null`, item.kind === "double" ? js`(${OPERATORS[operator]!}${item.code})` : js`unary(${operator}, ${atomicOf(item)})`);
+  return orElse(
+    item,
+    js`null`,
+    item.kind === "double" ? js`(${OPERATORS[operator]!}${item.code})` : js`unary(${operator}, ${atomicOf(item)})`,
+  );
 }

@@ -16,7 +16,12 @@ export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], ite
     eachOf(unit, things, (thing, position, size) => {
       unit.spend();
       const item = itemOf(thing);
-      unit.bind(focus, unit.analysis.types.ofDeclared(focus).item === "int" ? unit.hold(js`Number(${item})`) : item, position, size);
+      unit.bind(
+        focus,
+        unit.analysis.types.ofDeclared(focus).item === "int" ? unit.hold(js`Number(${item})`) : item,
+        position,
+        size,
+      );
       unit.emit(js`${values}.push(${boxed(single(unit, select, compat ? null : "XTTE1020"))});`);
     });
     const options = [order, dataType, caseOrder, lang, collation].map((option) => optionalString(unit, option));
@@ -25,7 +30,8 @@ export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], ite
   return unit.copy(js`sorted(${things}, [${comparers}])`);
 }
 
-export const sort = (unit: Unit, { operand, keys }: ExprOf<"sort">): Code => sortedBy(unit, unit.hold(all(unit, operand)), keys, (item) => item);
+export const sort = (unit: Unit, { operand, keys }: ExprOf<"sort">): Code =>
+  sortedBy(unit, unit.hold(all(unit, operand)), keys, (item) => item);
 
 /** Whether the node matches any of the patterns. */
 export function matches(unit: Unit, node: Code, patterns: readonly Pattern[]): Code {
@@ -49,9 +55,15 @@ export function numbering(unit: Unit, expr: ExprOf<"numbering">): Code {
     return patterns === null ? js`null` : js`(${node}) => {\n${unit.capture(() => matches(unit, node, patterns))}\n}`;
   };
   const constant = [...(count ?? []), ...(from ?? [])].every(
-    ({ focus, condition }) => condition === null || isClosed(condition, (declared) => declared === focus || liveness.isGlobal(declared)),
+    ({ focus, condition }) =>
+      condition === null || isClosed(condition, (declared) => declared === focus || liveness.isGlobal(declared)),
   );
-  const site: Numbering = { level, test: count !== null && countsByName(expr) ? count[0].test : null, constant, compat: program.compat };
+  const site: Numbering = {
+    level,
+    test: count !== null && countsByName(expr) ? count[0].test : null,
+    constant,
+    compat: program.compat,
+  };
   const item = single(unit, expr.node, "XTTE1000");
   const node = orElse(item, js`tooFew("XTTE1000")`, nodeOf(item, "XTTE0990"));
   return unit.copy(js`numbers(R, ${unit.constant(site)}, ${node}, ${matcher(count)}, ${matcher(from)})`);

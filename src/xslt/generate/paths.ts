@@ -35,12 +35,20 @@ export function walksIn(unit: Unit, step: Step, order: Order): boolean {
 
 export function walkPath(unit: Unit, step: Step, consume: Consumer, order: Order): void {
   // Repeats would multiply from one step to the next, unless there are none.
-  const baseOrder = order === "any" && step.base.kind === "step" && naturalOrder(unit, step.base) === "any" && step.axis !== "attribute" ? "distinct" : order;
+  const baseOrder =
+    order === "any" && step.base.kind === "step" && naturalOrder(unit, step.base) === "any" && step.axis !== "attribute"
+      ? "distinct"
+      : order;
   each(unit, step.base, (item) => walkFrom(unit, unit.hold(nodeOf(item, "XPTY0019")), step, consume), baseOrder);
 }
 
 function walkFrom(unit: Unit, from: Code, { axis, test, predicates }: Step, consume: Consumer): void {
-  filtered(unit, (inner) => walkAxis(unit, from, axis, test, (code) => inner({ code, kind: "node" })), predicates, consume);
+  filtered(
+    unit,
+    (inner) => walkAxis(unit, from, axis, test, (code) => inner({ code, kind: "node" })),
+    predicates,
+    consume,
+  );
 }
 
 export function collectPath(unit: Unit, step: Step): Code {
@@ -119,7 +127,9 @@ export function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, con
       return over(axis === "ancestor" ? js`${from}.parent` : from, js`${node}.parent`, ANY_NODE, false);
     case "following-sibling":
       over(js`isChild(${from}) ? ${from}.next : null`, js`${node}.next`);
-      return unit.emit(js`if (${from}.parent !== null && ${from}.parent.flags & ${OPEN} && isChild(${from})) throw PENDING;`);
+      return unit.emit(
+        js`if (${from}.parent !== null && ${from}.parent.flags & ${OPEN} && isChild(${from})) throw PENDING;`,
+      );
     case "preceding-sibling":
       return over(js`${from}.previous`, js`${node}.previous`);
     case "following":
@@ -133,10 +143,17 @@ export function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, con
 export function accepted(unit: Unit, { test }: Predicate, position: Code): Code {
   const type = unit.type(test);
   if (isNumber(type) && isSingle(type)) return js`${value(unit, test)} === ${position}`;
-  return ["node", "string", "boolean"].includes(type.item) ? truth(unit, test) : js`accepts(${all(unit, test)}, ${position})`;
+  return ["node", "string", "boolean"].includes(type.item)
+    ? truth(unit, test)
+    : js`accepts(${all(unit, test)}, ${position})`;
 }
 
-export function filtered(unit: Unit, producer: (consume: Consumer) => void, predicates: readonly Predicate[], consume: Consumer): void {
+export function filtered(
+  unit: Unit,
+  producer: (consume: Consumer) => void,
+  predicates: readonly Predicate[],
+  consume: Consumer,
+): void {
   const predicate = predicates.at(-1);
   if (predicate === undefined) return producer(consume);
   const inner = (next: Consumer) => filtered(unit, producer, predicates.slice(0, -1), next);
@@ -150,7 +167,9 @@ export function filtered(unit: Unit, producer: (consume: Consumer) => void, pred
   };
   if (readsFocus(test, focus, "last")) {
     const items = collect(unit, inner);
-    return eachOf(unit, items, (code, position, size) => check({ code: kind === "int" ? unit.hold(js`Number(${code})`) : code, kind }, position, size));
+    return eachOf(unit, items, (code, position, size) =>
+      check({ code: kind === "int" ? unit.hold(js`Number(${code})`) : code, kind }, position, size),
+    );
   }
   if (!types.isPositional(predicate)) return inner((item) => check(item, js`0`));
   const position = unit.variable(js`0`);
@@ -166,7 +185,8 @@ export function filtered(unit: Unit, producer: (consume: Consumer) => void, pred
 
 /** The sides of a union, if they are all plain child or attribute steps from the same node. */
 export function siblingSteps(expr: Expr): Step[] | null {
-  if (expr.kind === "step") return expr.predicates.length === 0 && (expr.axis === "child" || expr.axis === "attribute") ? [expr] : null;
+  if (expr.kind === "step")
+    return expr.predicates.length === 0 && (expr.axis === "child" || expr.axis === "attribute") ? [expr] : null;
   if (expr.kind !== "union") return null;
   const left = siblingSteps(expr.left);
   const right = siblingSteps(expr.right);
@@ -179,7 +199,8 @@ export function walkUnion(unit: Unit, from: Code, steps: readonly Step[], consum
   if (steps.length === 1) return walkAxis(unit, from, axis, test, consume);
   const node = unit.fresh("n");
   const onlyElements = steps.every((step) => step.test.kind === "element");
-  const first = axis === "attribute" ? js`${from}.attributes` : onlyElements ? js`${from}.first` : js`firstChild(${from})`;
+  const first =
+    axis === "attribute" ? js`${from}.attributes` : onlyElements ? js`${from}.first` : js`firstChild(${from})`;
   const passes = steps.map((step) => js`(${nodeTest(unit, node, step.test) ?? js`true`})`);
   unit.loop(js`for (let ${node} = ${first}; ${node} !== null; ${node} = ${node}.next)`, () =>
     unit.block(js`if (${joined(passes, js` || `)})`, () => consume(node)),

@@ -22,7 +22,8 @@ function globalEntry(unit: Unit, global: Global): Code {
     unit.locate(global);
     if (isParam) {
       unit.block(js`if (supplied !== undefined)`, () => {
-        const items = wanted === null ? js`supplied` : unit.hold(convertedItems(unit, js`supplied`, wanted, "XTTE0590", false));
+        const items =
+          wanted === null ? js`supplied` : unit.hold(convertedItems(unit, js`supplied`, wanted, "XTTE0590", false));
         unit.emit(js`return ${reheld(items, wanted === null ? ANY : declaredType(wanted), type)};`);
       });
     }
@@ -40,16 +41,25 @@ function keyEntry(unit: Unit, definitions: readonly KeyDefinition[]): Code {
     for (const definition of definitions) {
       unit.block(js`if (${matches(unit, js`item`, definition.patterns)})`, () => {
         unit.bind(definition.focus, js`item`, js`1`, js`1`);
-        unit.inFrame({ focus: definition.focus }, () => each(unit, definition.use, (value) => unit.emit(js`add(${boxed(value)}, item);`), "any"));
+        unit.inFrame({ focus: definition.focus }, () =>
+          each(unit, definition.use, (value) => unit.emit(js`add(${boxed(value)}, item);`), "any"),
+        );
       });
     }
   });
   const patterns = definitions.flatMap((definition) => definition.patterns);
   const kinds = patterns.map(({ test }) => test.kind);
-  const reach = kinds.includes("attribute") || kinds.includes("node") ? "attributes" : kinds.includes("text") ? "children" : "elements";
+  const reach =
+    kinds.includes("attribute") || kinds.includes("node")
+      ? "attributes"
+      : kinds.includes("text")
+        ? "children"
+        : "elements";
   const constant =
     definitions.every(({ use, focus }) => isClosed(use, (declared) => declared === focus)) &&
-    patterns.every(({ condition, focus }) => condition === null || isClosed(condition, (declared) => declared === focus));
+    patterns.every(
+      ({ condition, focus }) => condition === null || isClosed(condition, (declared) => declared === focus),
+    );
   return js`{ index: ${name}, compat: ${definitions.some(({ compat }) => compat)}, reach: ${reach}, constant: ${constant} }`;
 }
 

@@ -40,7 +40,8 @@ function bindParams(unit: Unit, template: Template): void {
     if (wanted === null) continue;
     unit.block(js`else`, () => {
       unit.locate(param);
-      const convert = () => reheld(unit.hold(convertedItems(unit, slot, wanted, "XTTE0590", false)), declaredType(wanted), type);
+      const convert = () =>
+        reheld(unit.hold(convertedItems(unit, slot, wanted, "XTTE0590", false)), declaredType(wanted), type);
       unit.emit(js`${slot} = ${settled(unit, param, null, convert)};`);
     });
   }
@@ -78,7 +79,10 @@ function invocation(unit: Unit, template: Template, form: string, rule: Code): C
 }
 
 export function templateEntry(unit: Unit, template: Template): Code {
-  const form = (name: string) => (positional(template).length === 0 ? unit.nameOf(template, name) : js`(${COMMON}) => ${invocation(unit, template, name, js`C`)}`);
+  const form = (name: string) =>
+    positional(template).length === 0
+      ? unit.nameOf(template, name)
+      : js`(${COMMON}) => ${invocation(unit, template, name, js`C`)}`;
   return js`{ plain: ${form("plain")}, resume: ${form("resume")}, sizeUse: ${unit.analysis.sizeUses.get(template.focus) ?? NO_SIZE} }`;
 }
 
@@ -96,7 +100,10 @@ export function declareCondition(unit: Unit, pattern: Pattern, template: Templat
 function chain(unit: Unit, mode: Mode, known: NodeTest, rules: readonly Rule[], tracksRule: boolean): void {
   for (const rule of rules) {
     const { pattern, template } = rule;
-    const checks = [nodeTest(unit, js`item`, pattern.test, known), pattern.condition && js`${unit.nameOf(pattern, "matches")}(R, item)`].filter((check) => check !== null);
+    const checks = [
+      nodeTest(unit, js`item`, pattern.test, known),
+      pattern.condition && js`${unit.nameOf(pattern, "matches")}(R, item)`,
+    ].filter((check) => check !== null);
     const current = tracksRule ? js`${unit.nameOf(mode, "mode")}.rules[${mode.rules.indexOf(rule)}]` : js`null`;
     const idle = template.body.length === 0 && template.params.length === 0;
     const run = idle ? js`return;` : js`return ${invocation(unit, template, "plain", current)};`;
@@ -111,7 +118,8 @@ export function declareMode(unit: Unit, mode: Mode, tracksRule: boolean): void {
     unit.block(js`switch (item.kind)`, () => {
       for (const kind of Object.keys(KIND_CODES) as NodeKindName[]) {
         const rules = candidates(mode, { kind });
-        const named = kind === "element" || kind === "attribute" ? rules.map(({ pattern }) => pattern.test).filter(isNamed) : [];
+        const named =
+          kind === "element" || kind === "attribute" ? rules.map(({ pattern }) => pattern.test).filter(isNamed) : [];
         unit.emit(js`case ${KIND_CODES[kind]}:`);
         if (named.length > 0) {
           unit.block(js`switch (item.name.id)`, () => {
@@ -121,7 +129,13 @@ export function declareMode(unit: Unit, mode: Mode, tracksRule: boolean): void {
             }
           });
         }
-        chain(unit, mode, { kind }, rules.filter(({ pattern }) => !named.includes(pattern.test)), tracksRule);
+        chain(
+          unit,
+          mode,
+          { kind },
+          rules.filter(({ pattern }) => !named.includes(pattern.test)),
+          tracksRule,
+        );
       }
     }),
   );
@@ -130,7 +144,9 @@ export function declareMode(unit: Unit, mode: Mode, tracksRule: boolean): void {
 /** The table that resumable code and xsl:next-match search. Every template's entry must be declared before it. */
 export function emitModeTable(unit: Unit, mode: Mode): void {
   const table = unit.nameOf(mode, "mode");
-  unit.emit(js`const ${table} = { plain: ${unit.nameOf(mode, "apply")}, rules: [], sizeUse: ${modeSizeUse(unit, mode.rules)} };`);
+  unit.emit(
+    js`const ${table} = { plain: ${unit.nameOf(mode, "apply")}, rules: [], sizeUse: ${modeSizeUse(unit, mode.rules)} };`,
+  );
   for (const [index, { pattern, template, precedence, lowestImport }] of mode.rules.entries()) {
     const condition = pattern.condition === null ? null : unit.nameOf(pattern, "matches");
     unit.emit(

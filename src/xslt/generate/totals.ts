@@ -46,7 +46,9 @@ export function total(unit: Unit, expr: Total): Code {
   const start = routeStart(unit, route);
   const running = js`${start}.flags & ${TALLIED} && findTotal(R, ${id}, ${start}) !== undefined`;
   const result = unit.variable(js`null`);
-  unit.emit(js`if (${unit.type(route.start).count === "one" ? running : js`${start} !== null && ${running}`}) ${result} = findTotal(R, ${id}, ${start}).value();`);
+  unit.emit(
+    js`if (${unit.type(route.start).count === "one" ? running : js`${start} !== null && ${running}`}) ${result} = findTotal(R, ${id}, ${start}).value();`,
+  );
   unit.block(js`else`, () => unit.emit(js`${result} = ${direct(unit, expr)};`));
   if (!known) unit.evaluated.delete(route.start);
   return result;
@@ -58,10 +60,13 @@ function direct(unit: Unit, expr: Total): Code {
     if (isSingle(unit.type(operand))) return value(unit, operand);
     if (operand.kind === "step" && !expr.any && !walksIn(unit, operand, "ordered")) return firstOfPath(unit, operand);
     const found = unit.variable(js`null`);
-    unit.escapable((leave) => each(unit, operand, (item) => unit.emit(js`${found} = ${boxed(item)}; ${leave}`), expr.any ? "any" : "ordered"));
+    unit.escapable((leave) =>
+      each(unit, operand, (item) => unit.emit(js`${found} = ${boxed(item)}; ${leave}`), expr.any ? "any" : "ordered"),
+    );
     return found;
   }
-  if (expr.kind === "count" && (operand.kind === "variable" || operand.kind === "key")) return js`${all(unit, operand)}.length`;
+  if (expr.kind === "count" && (operand.kind === "variable" || operand.kind === "key"))
+    return js`${all(unit, operand)}.length`;
   const result = unit.variable(js`0`);
   if (expr.kind === "count") each(unit, operand, () => unit.emit(js`${result}++;`), "distinct");
   else if (expr.compat) each(unit, operand, (item) => unit.emit(js`${result} += ${numberOf(item)};`));

@@ -30,7 +30,14 @@ export interface Frame {
   readonly template: Template | null;
 }
 
-export const OUTSIDE_TEMPLATES: Frame = { out: js`null`, resumable: false, focus: null, tunnel: js`null`, rule: js`null`, template: null };
+export const OUTSIDE_TEMPLATES: Frame = {
+  out: js`null`,
+  resumable: false,
+  focus: null,
+  tunnel: js`null`,
+  rule: js`null`,
+  template: null,
+};
 
 export class Unit {
   readonly sites: Site[] = [];
@@ -92,7 +99,8 @@ export class Unit {
   locate(owner: { readonly at: Location }): void {
     let index = this.siteIndexes.get(owner);
     if (index === undefined) {
-      index = this.sites.push({ file: owner.at.file, line: owner.at.line, template: this.frame.template?.label ?? "" }) - 1;
+      index =
+        this.sites.push({ file: owner.at.file, line: owner.at.line, template: this.frame.template?.label ?? "" }) - 1;
       this.siteIndexes.set(owner, index);
     }
     this.at = owner.at;
@@ -166,7 +174,7 @@ export class Unit {
   /** Adds a declaration to the top of the module, from wherever generation has got to. */
   declare(head: Code, frame: Frame, generate: () => Code | undefined | void): void {
     const { loops, at } = this;
-    
+
     this.loops = 0;
     const body = this.inFrame(frame, () => this.capture(generate));
     this.topLines.push(js`${head} {\n${body}\n}`);
@@ -178,7 +186,10 @@ export class Unit {
   source(result: Code): string {
     const constants = [...this.constants.values()].map((name, index) => js`const ${name} = constants[${index}];`);
     const imports = js`const { ${Object.keys(helpers).map(identifier)} } = helpers;`;
-    return joined([js`"use strict";`, imports, ...constants, ...this.topLines, ...this.lines, js`return ${result};`], js`\n`).text;
+    return joined(
+      [js`"use strict";`, imports, ...constants, ...this.topLines, ...this.lines, js`return ${result};`],
+      js`\n`,
+    ).text;
   }
 
   load(result: Code): unknown {

@@ -24,7 +24,9 @@ export function value(unit: Unit, expr: Expr): Code {
   if (computed !== null) return computed;
   if (!isSingle(type)) return collect(unit, (consume) => each(unit, expr, consume));
   const found = unit.variable(js`null`);
-  unit.escapable((leave) => each(unit, expr, (item) => unit.emit(js`${found} = ${heldAs(item, type.item)}; ${leave}`), "any"));
+  unit.escapable((leave) =>
+    each(unit, expr, (item) => unit.emit(js`${found} = ${heldAs(item, type.item)}; ${leave}`), "any"),
+  );
   return found;
 }
 
@@ -75,14 +77,20 @@ export interface Single extends Item {
 /** The only item. A second is the given error; with null, all after the first are ignored. */
 export function single(unit: Unit, expr: Expr, error: string | null): Single {
   const type = unit.type(expr);
-  if (isSingle(type)) return { code: unit.hold(value(unit, expr)), kind: type.item, optional: type.count === "optional" };
+  if (isSingle(type))
+    return { code: unit.hold(value(unit, expr)), kind: type.item, optional: type.count === "optional" };
   const code = unit.variable(js`null`);
   unit.escapable((leave) =>
-    each(unit, expr, (item) => {
-      if (error !== null) unit.emit(js`if (${code} !== null) tooMany(${error});`);
-      unit.emit(js`${code} = ${boxed(item)};`);
-      if (error === null) unit.emit(leave);
-    }, error === null ? "ordered" : "distinct"),
+    each(
+      unit,
+      expr,
+      (item) => {
+        if (error !== null) unit.emit(js`if (${code} !== null) tooMany(${error});`);
+        unit.emit(js`${code} = ${boxed(item)};`);
+        if (error === null) unit.emit(leave);
+      },
+      error === null ? "ordered" : "distinct",
+    ),
   );
   return { code, kind: type.item, optional: true };
 }
@@ -96,7 +104,8 @@ export function string(unit: Unit, expr: Expr, compat = false): Code {
   return orElse(item, js`""`, stringOf(item, compat));
 }
 
-export const optionalString = (unit: Unit, expr: Expr | null): Code => (expr === null ? js`null` : unit.hold(string(unit, expr)));
+export const optionalString = (unit: Unit, expr: Expr | null): Code =>
+  expr === null ? js`null` : unit.hold(string(unit, expr));
 
 export function compatNumber(unit: Unit, expr: Expr): Code {
   const item = single(unit, expr, null);
@@ -106,7 +115,8 @@ export function compatNumber(unit: Unit, expr: Expr): Code {
 /** The effective boolean value. */
 export function truth(unit: Unit, expr: Expr): Code {
   const type = unit.type(expr);
-  if (!isSingle(type)) return type.item === "node" ? js`(${all(unit, expr)}.length > 0)` : js`effectiveBoolean(${all(unit, expr)})`;
+  if (!isSingle(type))
+    return type.item === "node" ? js`(${all(unit, expr)}.length > 0)` : js`effectiveBoolean(${all(unit, expr)})`;
   if (type.item === "boolean" && type.count === "one") return value(unit, expr);
   const item = single(unit, expr, null);
   return item.kind === "node" ? js`(${item.code} !== null)` : orElse(item, js`false`, truthOf(item));

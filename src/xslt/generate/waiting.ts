@@ -14,7 +14,8 @@ export function liveValues(unit: Unit, live: Live, more: readonly Held[] = []): 
   return js`[${[...held, ...more].flatMap(([demand, code]) => [unit.constant(demand), code])}]`;
 }
 
-export const liveBefore = (unit: Unit, owner: object): Code => liveValues(unit, unit.analysis.liveness.before.get(owner)!);
+export const liveBefore = (unit: Unit, owner: object): Code =>
+  liveValues(unit, unit.analysis.liveness.before.get(owner)!);
 
 export const liveDuring = (unit: Unit, instruction: Instruction, more?: readonly Held[]): Code =>
   liveValues(unit, unit.analysis.liveness.during.get(instruction)!, more);
@@ -35,8 +36,15 @@ export function settledValue(unit: Unit, owner: object, select: Expr, generate: 
   const recurses = select.kind === "construct" && select.as === "tree" && contains(select, (node) => "params" in node);
   if (!unit.frame.resumable || !recurses) return settled(unit, owner, [select], generate);
   const out = unit.fresh("out");
-  const [plain, resume] = [false, true].map((resumable) => unit.inFrame({ out, resumable }, () => unit.capture(() => unit.body(unit, select.body))));
-  unit.evaluated.set(select, unit.copy(js`yield* build(M, (${out}) => {\n${plain}\n}, function* (${out}) {\n${resume}\n}, ${liveBefore(unit, owner)})`));
+  const [plain, resume] = [false, true].map((resumable) =>
+    unit.inFrame({ out, resumable }, () => unit.capture(() => unit.body(unit, select.body))),
+  );
+  unit.evaluated.set(
+    select,
+    unit.copy(
+      js`yield* build(M, (${out}) => {\n${plain}\n}, function* (${out}) {\n${resume}\n}, ${liveBefore(unit, owner)})`,
+    ),
+  );
   const result = unit.hold(generate());
   unit.evaluated.delete(select);
   return result;

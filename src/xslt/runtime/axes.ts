@@ -1,6 +1,17 @@
 /** The axes that generated code does not walk itself. */
 import { Name, XML_NAMESPACE } from "../../xml/names.js";
-import { ATTRIBUTE, ELEMENT, firstChild, NAMESPACE, OPEN, PENDING, rootOf, TEXT, valueNode, type XmlNode } from "../../xml/nodes.js";
+import {
+  ATTRIBUTE,
+  ELEMENT,
+  firstChild,
+  NAMESPACE,
+  OPEN,
+  PENDING,
+  rootOf,
+  TEXT,
+  valueNode,
+  type XmlNode,
+} from "../../xml/nodes.js";
 
 export const isChild = (node: XmlNode): boolean => node.kind !== ATTRIBUTE && node.kind !== NAMESPACE;
 
@@ -10,14 +21,20 @@ function after(node: XmlNode, top: XmlNode | null): XmlNode | null {
   return null;
 }
 
-export const nextDescendant = (node: XmlNode, top: XmlNode | null): XmlNode | null => firstChild(node) ?? after(node, top);
+export const nextDescendant = (node: XmlNode, top: XmlNode | null): XmlNode | null =>
+  firstChild(node) ?? after(node, top);
 
 /** Likewise, for a search that wants no text. */
 export const nextNonText = (node: XmlNode, top: XmlNode): XmlNode | null =>
   node.first !== null && node.kind !== TEXT ? node.first : after(node, top);
 
 export function following(node: XmlNode, start: XmlNode): XmlNode | null {
-  const next = node !== start ? nextDescendant(node, null) : isChild(node) ? after(node, null) : node.parent && nextDescendant(node.parent, null);
+  const next =
+    node !== start
+      ? nextDescendant(node, null)
+      : isChild(node)
+        ? after(node, null)
+        : node.parent && nextDescendant(node.parent, null);
   if (next === null && rootOf(start).flags & OPEN) throw PENDING;
   return next;
 }

@@ -1,6 +1,7 @@
 /** What generated code hands to the runtime. */
-import type { Receiver } from "../../xml/receiver.js";
+
 import type { XmlNode } from "../../xml/nodes.js";
+import type { Receiver } from "../../xml/receiver.js";
 import type { Demand } from "../analyze/demand.js";
 import type { Route } from "../analyze/routes.js";
 import type { Location } from "../errors.js";

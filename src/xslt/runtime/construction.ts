@@ -71,7 +71,11 @@ export class SequenceBuilder implements Receiver {
 
   attribute(name: Name, value: string): boolean {
     if (this.tree !== null) return this.tree.attribute(name, value);
-    return this.add(ATTRIBUTE, name.uri !== "" && name.prefix === "" ? new Name("ns0", name.uri, name.local) : name, value);
+    return this.add(
+      ATTRIBUTE,
+      name.uri !== "" && name.prefix === "" ? new Name("ns0", name.uri, name.local) : name,
+      value,
+    );
   }
 
   attributeOf(name: Name, node: XmlNode): boolean {
@@ -113,7 +117,8 @@ export function misplaced(): never {
 
 export function copyItem(item: Item, out: Receiver, namespaces: boolean, lenient: boolean, compat: boolean): void {
   if (item instanceof XmlNode) {
-    if (item.kind === TEXT && item.first !== null && out instanceof SequenceBuilder && out.isAtTop) out.text(stringValue(item));
+    if (item.kind === TEXT && item.first !== null && out instanceof SequenceBuilder && out.isAtTop)
+      out.text(stringValue(item));
     else if (!copyNode(item, out, namespaces) && !lenient) misplaced();
   } else if (out instanceof SequenceBuilder && out.isAtTop) out.items.push(item);
   else if (compat) out.text(compatItemString(item));
@@ -156,7 +161,8 @@ export const piText = (text: string): string => text.replace(/^[ \t\r\n]+/, "").
 export function addNamespace(given: string, uri: string, out: Receiver): void {
   const prefix = given.trim();
   if (prefix === "xmlns" || (prefix !== "" && !isNCName(prefix))) fail("XTDE0920", `"${prefix}" cannot be a prefix`);
-  if ((prefix === "xml") !== (uri === XML_NAMESPACE)) fail("XTDE0925", "the prefix xml belongs to the XML namespace alone");
+  if ((prefix === "xml") !== (uri === XML_NAMESPACE))
+    fail("XTDE0925", "the prefix xml belongs to the XML namespace alone");
   if (uri === "") fail("XTDE0930", "a namespace node cannot be empty");
   if (uri === XMLNS_NAMESPACE) fail("XTDE0905", `the namespace ${uri} is reserved`);
   if (!out.namespace(prefix, uri)) misplaced();

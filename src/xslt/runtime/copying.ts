@@ -66,13 +66,20 @@ function* atOnce(action: () => void): Routine {
 
 function streaming(machine: Machine, out: Receiver, namespaces: boolean | null, plain: (item: Item) => void): Body {
   const resume = (item: Item) =>
-    item instanceof XmlNode && item.flags & (OPEN | LARGE) ? stream(machine, item, out, namespaces) : atOnce(() => plain(item));
+    item instanceof XmlNode && item.flags & (OPEN | LARGE)
+      ? stream(machine, item, out, namespaces)
+      : atOnce(() => plain(item));
   return { sizeUse: NO_SIZE, plain, resume };
 }
 
 /** The body of xsl:copy-of and xsl:sequence. */
-export const copying = (machine: Machine, out: Receiver, namespaces: boolean, lenient: boolean, compat: boolean): Body =>
-  streaming(machine, out, namespaces, (item) => copyItem(item, out, namespaces, lenient, compat));
+export const copying = (
+  machine: Machine,
+  out: Receiver,
+  namespaces: boolean,
+  lenient: boolean,
+  compat: boolean,
+): Body => streaming(machine, out, namespaces, (item) => copyItem(item, out, namespaces, lenient, compat));
 
 /** The body of an xsl:value-of that selects one node. */
 export const writingText = (machine: Machine, out: Receiver): Body =>

@@ -114,7 +114,11 @@ export class Cursor extends Source {
     const { parent, steps, last } = level;
     const child = last === null ? firstChild(parent) : last.next;
     if (child === null) {
-      if (parent.flags & OPEN && !steps.every(({ axis, test }) => axis === "child" && this.context.settled(parent, test))) throw PENDING;
+      if (
+        parent.flags & OPEN &&
+        !steps.every(({ axis, test }) => axis === "child" && this.context.settled(parent, test))
+      )
+        throw PENDING;
       this.levels.pop();
       return;
     }
@@ -178,7 +182,11 @@ export class Cursor extends Source {
     super.mark(marker);
     if (this.levels === null) marker.hold(this.start, this.route.origin);
     for (const { parent, last, steps } of this.levels ?? []) {
-      marker.holdChildren(parent, last, steps.map((step) => step.candidate));
+      marker.holdChildren(
+        parent,
+        last,
+        steps.map((step) => step.candidate),
+      );
     }
   }
 }

@@ -8,7 +8,13 @@ import { QualifiedName } from "../values/identifiers.js";
 import type { Items } from "./compiled.js";
 import type { Context } from "./context.js";
 
-export function message(context: Context, content: XmlNode, terminate: boolean, code: QName | null, at: Location): void {
+export function message(
+  context: Context,
+  content: XmlNode,
+  terminate: boolean,
+  code: QName | null,
+  at: Location,
+): void {
   const text = childElements(content).length === 0 ? stringValue(content) : serialize(content);
   if (!terminate) {
     context.message(text, at);
@@ -24,11 +30,17 @@ export const asXsltError = (error: unknown): unknown =>
   error instanceof OutputError ? new XsltError(OUTPUT_CODES[error.kind], error.message) : error;
 
 /** Which xsl:catch takes the error, with its `$err:` variables. Anything else, and every limit, is thrown on. */
-export function caught(context: Context, thrown: unknown, catches: Catch["errors"][]): { index: number; variables: Record<string, Items> } {
+export function caught(
+  context: Context,
+  thrown: unknown,
+  catches: Catch["errors"][],
+): { index: number; variables: Record<string, Items> } {
   const error = asXsltError(thrown);
   if (!(error instanceof XsltError) || error.code.startsWith("SLUC")) throw thrown;
   const namespace = error.details.namespace ?? ERROR_NAMESPACE;
-  const index = catches.findIndex((tests) => tests.some(({ uri = namespace, local = error.code }) => uri === namespace && local === error.code));
+  const index = catches.findIndex((tests) =>
+    tests.some(({ uri = namespace, local = error.code }) => uri === namespace && local === error.code),
+  );
   if (index < 0) throw thrown;
   const at = error.at ?? context.at;
   const { content, value } = error.details;

@@ -36,7 +36,9 @@ export class Documents {
     const { size, mtimeMs: modified } = reading(uri, () => statSync(path));
     let file = this.files.get(path);
     if (file === undefined || file.modified !== modified || file.size !== size) {
-      const document = reading(uri, () => parseXml(decodeText(readFileSync(path)), {}, { ...PLAIN_TREE, strips: this.strips }));
+      const document = reading(uri, () =>
+        parseXml(decodeText(readFileSync(path)), {}, { ...PLAIN_TREE, strips: this.strips }),
+      );
       this.files.set(path, (file = { document, size, modified }));
       this.uris.set(document, uri);
     }
@@ -58,7 +60,8 @@ function reading<Result>(uri: string, read: () => Result): Result {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof XmlError || error instanceof LimitError || (error instanceof Error && "errno" in error))) throw error;
+    if (!(error instanceof XmlError || error instanceof LimitError || (error instanceof Error && "errno" in error)))
+      throw error;
     throw new XsltError("FODC0002", `cannot read ${uri}: ${error.message}`);
   }
 }

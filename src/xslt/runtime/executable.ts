@@ -80,8 +80,12 @@ export class Executable {
       return loop(machine, new List([context.input!], demand), applying(machine, mode, out, null, null), [], true);
     }
     const template = this.compiled.namedTemplates.get(options.initialTemplate);
-    if (template === undefined) throw new XsltError("XTDE0040", `there is no template named ${options.initialTemplate}`);
-    const start = <Result>(form: (...args: Parameters<typeof template.plain>) => Result) => () => form(context, out, undefined, 0, 0, null, null, null);
+    if (template === undefined)
+      throw new XsltError("XTDE0040", `there is no template named ${options.initialTemplate}`);
+    const start =
+      <Result>(form: (...args: Parameters<CompiledMode["plain"]>) => Result) =>
+      () =>
+        form(context, out, undefined, 0, 0, null, null, null);
     return call(machine, { plain: start(template.plain), resume: start(template.resume) }, "", 0, 0, [], true);
   }
 }

@@ -50,7 +50,8 @@ export class Formatter implements Serializer {
     const level = this.levels[depth];
     this.endSection();
     this.afterAtomic = false;
-    if (this.settings.indent && !(level & (MIXED | PRESERVE)) && (depth > 0 || level & HAS_CHILDREN)) this.indent(depth);
+    if (this.settings.indent && !(level & (MIXED | PRESERVE)) && (depth > 0 || level & HAS_CHILDREN))
+      this.indent(depth);
     this.levels[depth] = level | HAS_CHILDREN;
   }
 
@@ -60,7 +61,8 @@ export class Formatter implements Serializer {
 
   /** Elsewhere the encoder writes a character reference, which here would not be one. */
   private encodable(text: string): string {
-    const lacking = this.allows === null ? undefined : [...text].find((character) => !this.allows!(character.codePointAt(0)!));
+    const lacking =
+      this.allows === null ? undefined : [...text].find((character) => !this.allows!(character.codePointAt(0)!));
     if (lacking !== undefined) throw new OutputError("encoding", `${this.settings.encoding} has no "${lacking}"`);
     return text;
   }
@@ -80,11 +82,15 @@ export class Formatter implements Serializer {
     if (this.doctype) {
       const { doctypePublic, doctypeSystem } = settings;
       const system = doctypeSystem!.includes('"') ? `'${doctypeSystem}'` : `"${doctypeSystem}"`;
-      writer.raw(`<!DOCTYPE ${name.qualified} ${doctypePublic === null ? "SYSTEM" : `PUBLIC "${doctypePublic}"`} ${system}>\n`);
+      writer.raw(
+        `<!DOCTYPE ${name.qualified} ${doctypePublic === null ? "SYSTEM" : `PUBLIC "${doctypePublic}"`} ${system}>\n`,
+      );
       this.doctype = false;
     }
     const outer = this.levels[writer.depth];
-    const cdata = settings.cdataElements.length > 0 && settings.cdataElements.some(({ uri, local }) => local === name.local && uri === name.uri);
+    const cdata =
+      settings.cdataElements.length > 0 &&
+      settings.cdataElements.some(({ uri, local }) => local === name.local && uri === name.uri);
     writer.startElement(name, namespaces);
     this.levels[writer.depth] = (outer & (MIXED | PRESERVE) ? PRESERVE : 0) | (cdata ? CDATA : 0);
   }
@@ -93,7 +99,8 @@ export class Formatter implements Serializer {
     const { depth } = this.writer;
     this.endSection();
     this.afterAtomic = false;
-    if (this.settings.indent && (this.levels[depth] & (MIXED | PRESERVE | HAS_CHILDREN)) === HAS_CHILDREN) this.indent(depth - 1);
+    if (this.settings.indent && (this.levels[depth] & (MIXED | PRESERVE | HAS_CHILDREN)) === HAS_CHILDREN)
+      this.indent(depth - 1);
     this.writer.endElement();
   }
 
@@ -103,12 +110,15 @@ export class Formatter implements Serializer {
 
   attribute(name: Name, value: string): boolean {
     this.encodable(name.qualified);
-    if (name.uri === XML_NAMESPACE && name.local === "space" && value === "preserve") this.levels[this.writer.depth] |= PRESERVE;
+    if (name.uri === XML_NAMESPACE && name.local === "space" && value === "preserve")
+      this.levels[this.writer.depth] |= PRESERVE;
     return this.writer.attribute(name, value);
   }
 
   attributeOf(name: Name, node: XmlNode): boolean {
-    return this.allows !== null || name.uri === XML_NAMESPACE ? this.attribute(name, ownValue(node)) : this.writer.attributeOf(name, node);
+    return this.allows !== null || name.uri === XML_NAMESPACE
+      ? this.attribute(name, ownValue(node))
+      : this.writer.attributeOf(name, node);
   }
 
   text(value: string): void {

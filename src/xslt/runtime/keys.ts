@@ -32,10 +32,15 @@ function build(context: Context, key: CompiledKey, root: XmlNode): Index {
     else if (nodes[nodes.length - 1] !== node) nodes.push(node);
   };
   const { reach } = key;
-  for (let node: XmlNode | null = root; node !== null; node = reach === "elements" ? nextNonText(node, root) : nextDescendant(node, root)) {
+  for (
+    let node: XmlNode | null = root;
+    node !== null;
+    node = reach === "elements" ? nextNonText(node, root) : nextDescendant(node, root)
+  ) {
     key.index(context, node, add);
     if (reach !== "attributes") continue;
-    for (let attribute = node.attributes; attribute !== null; attribute = attribute.next) key.index(context, attribute, add);
+    for (let attribute = node.attributes; attribute !== null; attribute = attribute.next)
+      key.index(context, attribute, add);
   }
   return index;
 }
@@ -70,7 +75,11 @@ export function keyNamed(context: Context, name: string, namespaces: Scope | nul
 export function lookUp(context: Context, key: CompiledKey, values: Item | Items, top: XmlNode): readonly XmlNode[] {
   const index = indexOf(context, key, rootOf(top));
   const find = (item: Item) => index.get(keyValue(item, key.compat)) ?? NO_NODES;
-  const found = !Array.isArray(values) ? find(values as Item) : values.length === 1 ? find(values[0]) : inDocumentOrder(values.flatMap(find));
+  const found = !Array.isArray(values)
+    ? find(values as Item)
+    : values.length === 1
+      ? find(values[0])
+      : inDocumentOrder(values.flatMap(find));
   if (top.parent === null) return found;
   return found.filter((node) => {
     let above: XmlNode | null = node;

@@ -22,10 +22,13 @@ const MOST_PLAIN_BYTES = 2 * 1024 * 1024;
 const MOST_PLAIN_TIME = 8;
 const MOST_ROUTINES = 200_000;
 
-export const isStackOverflow = (error: unknown): boolean => error instanceof RangeError && error.message.includes("call stack");
+export const isStackOverflow = (error: unknown): boolean =>
+  error instanceof RangeError && error.message.includes("call stack");
 
 export const tooDeep = (): XsltError =>
-  new XsltError("SLUC0011", "the recursion is too deep", { hint: "Look for a template or function that calls itself without end." });
+  new XsltError("SLUC0011", "the recursion is too deep", {
+    hint: "Look for a template or function that calls itself without end.",
+  });
 
 export class Machine implements Holder {
   /** What the routines on the stack still need. */

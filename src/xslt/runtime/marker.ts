@@ -68,7 +68,11 @@ export class Marker {
   holdChildren(parent: XmlNode, last: XmlNode | null, demands: readonly Demand[]): void {
     if (rootOf(parent) !== this.context.input) return;
     this.keep(last ?? parent);
-    this.children(parent, last, demands.map((next) => ({ axis: "child", test: ANY_NODE, limit: Infinity, next })));
+    this.children(
+      parent,
+      last,
+      demands.map((next) => ({ axis: "child", test: ANY_NODE, limit: Infinity, next })),
+    );
   }
 
   finish(): void {
@@ -124,7 +128,8 @@ export class Marker {
         }
       }
     }
-    for (const { id } of tallies ?? []) this.total(findTotal(this.context, id, node) ?? startTotal(this.context, id, node));
+    for (const { id } of tallies ?? [])
+      this.total(findTotal(this.context, id, node) ?? startTotal(this.context, id, node));
     if (downward !== null) this.children(node, null, downward);
   }
 
@@ -132,7 +137,8 @@ export class Marker {
     const whole = need === "subtree";
     if (this.blame !== null && at !== null && !(node.flags & (whole ? KEPT_WHOLE : KEPT))) {
       let bytes = sizeOf(node);
-      for (let below = whole ? node.first : null; below !== null; below = nextInSubtree(below, node)) bytes += sizeOf(below);
+      for (let below = whole ? node.first : null; below !== null; below = nextInSubtree(below, node))
+        bytes += sizeOf(below);
       this.blame.set(at, (this.blame.get(at) ?? 0) + bytes);
     }
     this.keep(node);

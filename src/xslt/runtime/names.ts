@@ -7,8 +7,11 @@ const MOST_CACHED = 512;
 /** `{uri}local`, or the local name alone. */
 export function expandedName(lexical: string, namespaces: Scope, code: string): string {
   const braced = /^Q\{([^{}]*)\}(.*)$/.exec(lexical.trim());
-  const [prefix, local] = braced === null ? (splitQName(lexical.trim()) ?? fail(code, `"${lexical}" is not a name`)) : ["", braced[2]];
-  const uri = braced?.[1] ?? (prefix === "" ? "" : (namespaces.lookup(prefix) ?? fail(code, `the prefix of ${lexical} is not declared`)));
+  const [prefix, local] =
+    braced === null ? (splitQName(lexical.trim()) ?? fail(code, `"${lexical}" is not a name`)) : ["", braced[2]];
+  const uri =
+    braced?.[1] ??
+    (prefix === "" ? "" : (namespaces.lookup(prefix) ?? fail(code, `the prefix of ${lexical} is not declared`)));
   return uri === "" ? local : `{${uri}}${local}`;
 }
 
@@ -42,7 +45,8 @@ export class NameMaker {
 
   private resolve(lexical: string, namespace: string | null): Name {
     const { isElement } = this;
-    const parts = splitQName(lexical) ?? fail(isElement ? "XTDE0820" : "XTDE0850", `"${lexical.slice(0, 80)}" is not a valid name`);
+    const parts =
+      splitQName(lexical) ?? fail(isElement ? "XTDE0820" : "XTDE0850", `"${lexical.slice(0, 80)}" is not a valid name`);
     let [prefix, local] = parts;
     if (!isElement && lexical === "xmlns" && !namespace) fail("XTDE0855", "an attribute cannot be named xmlns");
     const uri =
@@ -58,5 +62,7 @@ export class NameMaker {
 
 export function piTarget(text: string): string {
   const target = text.trim();
-  return isNCName(target) && target.toLowerCase() !== "xml" ? target : fail("XTDE0890", `"${target}" cannot name a processing instruction`);
+  return isNCName(target) && target.toLowerCase() !== "xml"
+    ? target
+    : fail("XTDE0890", `"${target}" cannot name a processing instruction`);
 }

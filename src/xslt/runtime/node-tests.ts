@@ -20,5 +20,8 @@ export function mayPass(node: Pick<XmlNode, "kind" | "name">, test: NodeTest): b
   if (test.kind === "node") return true;
   if (test.kind !== KIND_NAMES[node.kind]) return false;
   const { name } = node;
-  return name === NO_NAME || ((test.local === undefined || test.local === name.local) && (test.uri === undefined || test.uri === name.uri));
+  return (
+    name === NO_NAME ||
+    ((test.local === undefined || test.local === name.local) && (test.uri === undefined || test.uri === name.uri))
+  );
 }

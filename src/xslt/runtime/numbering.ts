@@ -49,7 +49,8 @@ function countsFor(context: Context, site: object, key: string): Counts {
 function placeByName(context: Context, node: XmlNode, test: NodeTest, counts: Counts): number {
   const weight = (sibling: XmlNode) => {
     let count = mayPass(sibling, test) ? 1 : 0;
-    if (sibling.flags & GAP) for (const [name, released] of gaps.get(sibling)!) if (mayPass({ kind: ELEMENT, name }, test)) count += released;
+    if (sibling.flags & GAP)
+      for (const [name, released] of gaps.get(sibling)!) if (mayPass({ kind: ELEMENT, name }, test)) count += released;
     return count;
   };
   return countBack(context, node, previousSibling, weight, counts);
@@ -69,7 +70,13 @@ export interface Numbering {
   readonly compat: boolean;
 }
 
-export function numbers(context: Context, site: Numbering, node: XmlNode, count: Matcher | null, from: Matcher | null): bigint[] {
+export function numbers(
+  context: Context,
+  site: Numbering,
+  node: XmlNode,
+  count: Matcher | null,
+  from: Matcher | null,
+): bigint[] {
   const { uri, local } = node.name;
   const counted: Matcher = count ?? ((other) => other.kind === node.kind && other.name.equals(node.name));
   const counts = site.constant ? countsFor(context, site, count === null ? `${node.kind} ${local} ${uri}` : "") : null;
@@ -78,11 +85,15 @@ export function numbers(context: Context, site: Numbering, node: XmlNode, count:
     const total = countBack(context, node, (at) => (from?.(at) ? null : backwards(at)), weight, counts);
     return total === 0 && !site.compat ? [] : [BigInt(total)];
   }
-  const test: NodeTest | null = site.test ?? (count === null && node.kind === ELEMENT ? { kind: "element", uri, local } : null);
+  const test: NodeTest | null =
+    site.test ?? (count === null && node.kind === ELEMENT ? { kind: "element", uri, local } : null);
   const places: bigint[] = [];
   for (let at: XmlNode | null = node; at !== null; at = at.parent) {
     if (counted(at)) {
-      const place = test === null ? countBack(context, at, previousSibling, weight, counts) : placeByName(context, at, test, counts ?? new WeakMap());
+      const place =
+        test === null
+          ? countBack(context, at, previousSibling, weight, counts)
+          : placeByName(context, at, test, counts ?? new WeakMap());
       places.unshift(BigInt(place));
       if (site.level === "single") break;
     }

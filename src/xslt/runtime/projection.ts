@@ -56,7 +56,10 @@ export class Projector {
 
   private state(moves: Move[]): Projection {
     for (const step of moves) if (!this.ids.has(step)) this.ids.set(step, this.ids.size);
-    const key = moves.map((step) => this.ids.get(step)!).sort().join();
+    const key = moves
+      .map((step) => this.ids.get(step)!)
+      .sort()
+      .join();
     let state = this.states.get(key);
     if (state !== undefined) return state;
     if (this.states.size >= MOST_STATES) return Projection.EVERYTHING;

@@ -38,6 +38,7 @@ export class Records {
         throw new XsltError("SLUC0012", message, { at });
       }
     }
-    if (parent !== this.holder && !(this.holder !== null && this.holder.flags & OPEN) && mayPass(element, this.record)) this.holder = parent;
+    if (parent !== this.holder && !(this.holder !== null && this.holder.flags & OPEN) && mayPass(element, this.record))
+      this.holder = parent;
   };
 }

@@ -71,12 +71,19 @@ export function applying(machine: Machine, mode: CompiledMode, out: Receiver, tu
   const { context } = machine;
   return {
     sizeUse: mode.sizeUse,
-    plain: (item, position, size) => mode.plain(context, out, toNode(item, "XTTE0520"), position, size, tunnel, null, params),
+    plain: (item, position, size) =>
+      mode.plain(context, out, toNode(item, "XTTE0520"), position, size, tunnel, null, params),
     choose: (item) => ruleBody(machine, findRule(context, mode, toNode(item, "XTTE0520")), out, tunnel, params),
   };
 }
 
-export function ruleBody({ context }: Machine, rule: CompiledRule, out: Receiver, tunnel: Tunnel, params: Params): Body {
+export function ruleBody(
+  { context }: Machine,
+  rule: CompiledRule,
+  out: Receiver,
+  tunnel: Tunnel,
+  params: Params,
+): Body {
   const { sizeUse, plain, resume } = rule.template;
   return {
     sizeUse,
@@ -85,7 +92,15 @@ export function ruleBody({ context }: Machine, rule: CompiledRule, out: Receiver
   };
 }
 
-export function* call(machine: Machine, body: Omit<Body, "sizeUse">, item: Item, position: number, size: number, live: Live, tail: boolean): Routine {
+export function* call(
+  machine: Machine,
+  body: Omit<Body, "sizeUse">,
+  item: Item,
+  position: number,
+  size: number,
+  live: Live,
+  tail: boolean,
+): Routine {
   if (isSmall(item) && machine.attempt(machine.context.site, body.plain, item, position, size)) return undefined;
   const routine = body.resume(item, position, size);
   if (tail) return routine;

@@ -14,10 +14,17 @@ export function findRule(context: Context, mode: CompiledMode, node: XmlNode): C
 }
 
 /** For xsl:next-match, or with `imports` xsl:apply-imports. */
-export function nextRule(context: Context, current: CompiledRule | null, node: XmlNode, imports: boolean): CompiledRule {
+export function nextRule(
+  context: Context,
+  current: CompiledRule | null,
+  node: XmlNode,
+  imports: boolean,
+): CompiledRule {
   if (current === null) throw new XsltError("XTDE0560", "there is no current template rule");
   const eligible = ({ index, precedence }: CompiledRule) =>
-    imports ? precedence === -1 || (precedence < current.precedence && precedence >= current.lowestImport) : index > current.index;
+    imports
+      ? precedence === -1 || (precedence < current.precedence && precedence >= current.lowestImport)
+      : index > current.index;
   return current.mode.rules.find((rule) => eligible(rule) && matches(context, rule, node))!;
 }
 

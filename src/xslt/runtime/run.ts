@@ -109,19 +109,32 @@ export class NativeRun implements Run {
     const small = this.inputEnded && this.queued <= SMALL_BYTES && options.release !== "always";
     const noInput = options.initialTemplate !== undefined;
     const reader = new Reader(options.input, {
-      projection: small || noInput || options.release === "never" ? Projection.EVERYTHING : executable.projection(options),
+      projection:
+        small || noInput || options.release === "never" ? Projection.EVERYTHING : executable.projection(options),
       strips: executable.strips,
       onElement: records === null ? null : records.arrived,
       pieceSize: options.release === "always" ? 2 : Math.min(PLAIN_TREE.pieceSize, this.limit / 8),
     });
-    const context = new Context(executable.compiled, executable.documents, options, records, noInput ? undefined : reader.document);
+    const context = new Context(
+      executable.compiled,
+      executable.documents,
+      options,
+      records,
+      noInput ? undefined : reader.document,
+    );
     const out = createSerializer(new Output((size) => machine.beforeGrowth(size)), executable.output, options);
     const machine: Machine = new Machine(context, out);
     if (options.onTrace !== undefined) trace(out, context, options.onTrace);
     const encoding = encodingOf(executable.output, options);
-    const marked = !options.utf8 && options.embedIn === undefined && (executable.output.byteOrderMark || needsMark(encoding));
+    const marked =
+      !options.utf8 && options.embedIn === undefined && (executable.output.byteOrderMark || needsMark(encoding));
     const encoder = marked || (encoding !== "UTF-8" && encoding !== "utf-8") ? new Encoder(encoding, marked) : null;
-    const parts = (this.parts = { reader, machine, encoder, release: new Release(context, machine, executable.escapes, executable.countsSiblings) });
+    const parts = (this.parts = {
+      reader,
+      machine,
+      encoder,
+      release: new Release(context, machine, executable.escapes, executable.countsSiblings),
+    });
     this.inputRead = noInput;
     if (small && !noInput && this.queued <= this.limit) {
       while (!this.inputRead) this.read(parts);
@@ -244,7 +257,8 @@ export class NativeRun implements Run {
       reader.end();
       this.inputRead = true;
     }
-    if (this.state === "waiting" && (this.retryAfter <= 0 || this.inputRead || this.retained > this.limit)) this.state = "ready";
+    if (this.state === "waiting" && (this.retryAfter <= 0 || this.inputRead || this.retained > this.limit))
+      this.state = "ready";
     else if (this.state !== "ready") this.tidy(parts);
   }
 
@@ -257,7 +271,11 @@ export class NativeRun implements Run {
   }
 
   private explain(thrown: unknown): Error {
-    const error = isStackOverflow(thrown) ? tooDeep() : thrown instanceof RangeError ? new XsltError("SLUC0013", `a value is too large: ${thrown.message}`) : asXsltError(thrown);
+    const error = isStackOverflow(thrown)
+      ? tooDeep()
+      : thrown instanceof RangeError
+        ? new XsltError("SLUC0013", `a value is too large: ${thrown.message}`)
+        : asXsltError(thrown);
     if (error instanceof XsltError) error.at ??= this.parts?.machine.context.at;
     return error instanceof Error ? error : new Error("the stylesheet read input that it had let go of");
   }

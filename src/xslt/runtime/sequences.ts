@@ -28,7 +28,9 @@ export function tooFew(code: string): never {
 export const present = (item: Item | undefined): Item => item ?? fail("XPDY0002", "there is no context item");
 
 export function toNode(item: Item | undefined, code: string): XmlNode {
-  return item instanceof XmlNode ? item : fail(code, `a node is required, but "${itemString(present(item)).slice(0, 40)}" is not one`);
+  return item instanceof XmlNode
+    ? item
+    : fail(code, `a node is required, but "${itemString(present(item)).slice(0, 40)}" is not one`);
 }
 
 export function toNodes(items: Items): readonly XmlNode[] {
@@ -43,7 +45,8 @@ export function documentOf(node: XmlNode): XmlNode {
 
 /** Sorts, in place, nodes that all belong to one tree. */
 export function inOneTree(nodes: XmlNode[]): readonly XmlNode[] {
-  for (let index = 1; index < nodes.length; index++) if (nodes[index - 1].order >= nodes[index].order) return inDocumentOrder(nodes);
+  for (let index = 1; index < nodes.length; index++)
+    if (nodes[index - 1].order >= nodes[index].order) return inDocumentOrder(nodes);
   return nodes;
 }
 
@@ -80,25 +83,36 @@ export function pathResult(items: Item[]): Items {
   return nodes.length === 0 ? items : fail("XPTY0018", "a path gives both nodes and atomic values");
 }
 
-export const earlier = (best: XmlNode | null, node: XmlNode): XmlNode => (best === null || compareOrder(node, best) < 0 ? node : best);
+export const earlier = (best: XmlNode | null, node: XmlNode): XmlNode =>
+  best === null || compareOrder(node, best) < 0 ? node : best;
 
 const isNumeric = (item: Item): boolean =>
-  typeof item === "number" || typeof item === "bigint" || (item instanceof Boxed && (item.type === "decimal" || item.type === "float"));
+  typeof item === "number" ||
+  typeof item === "bigint" ||
+  (item instanceof Boxed && (item.type === "decimal" || item.type === "float"));
 
 /** A predicate whose value may or may not be a number. */
 export function accepts(items: Items, position: number): boolean {
-  return items.length === 1 && isNumeric(items[0]) ? valueCompare("eq", items[0] as Atomic, BigInt(position)) : effectiveBoolean(items);
+  return items.length === 1 && isNumeric(items[0])
+    ? valueCompare("eq", items[0] as Atomic, BigInt(position))
+    : effectiveBoolean(items);
 }
 
 export function rangeBound(value: Atomic): bigint {
   const bound = value instanceof Untyped || typeof value === "number" ? cast(value, "integer") : value;
-  return typeof bound === "bigint" && (typeof value !== "number" || Number.isInteger(value)) ? bound : fail("XPTY0004", "a range needs integers");
+  return typeof bound === "bigint" && (typeof value !== "number" || Number.isInteger(value))
+    ? bound
+    : fail("XPTY0004", "a range needs integers");
 }
 
 /** In a 1.0 stylesheet all but dates and durations become doubles. */
 export function compatArithmetic(operator: ArithmeticOperator, left: Item | null, right: Item | null): Atomic {
   const operand = (item: Item | null): Atomic =>
-    item === null ? Number.NaN : item instanceof Boxed && /date|time|duration/i.test(item.type) ? item : compatItemNumber(item);
+    item === null
+      ? Number.NaN
+      : item instanceof Boxed && /date|time|duration/i.test(item.type)
+        ? item
+        : compatItemNumber(item);
   return arithmetic(operator, operand(left), operand(right));
 }
 

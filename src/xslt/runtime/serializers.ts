@@ -17,10 +17,14 @@ export function createSerializer(output: Output, settings: OutputSettings, optio
   const encoding = encodingOf(settings, options);
   const embedded = options.embedIn !== undefined;
   if (!omitDeclaration && !embedded) {
-    output.raw(`<?xml version="1.0" encoding="${encoding}"${standalone === null ? "" : ` standalone="${standalone}"`}?>${indent ? "\n" : ""}`);
+    output.raw(
+      `<?xml version="1.0" encoding="${encoding}"${standalone === null ? "" : ` standalone="${standalone}"`}?>${indent ? "\n" : ""}`,
+    );
   }
   const writer = new Writer(output, options.embedIn ?? Scope.EMPTY);
   const allows = encoding === "UTF-8" ? null : canEncode(encoding);
   const doctype = doctypeSystem !== null && !embedded;
-  return indent || doctype || cdataElements.length > 0 || allows !== null ? new Formatter(writer, settings, doctype, allows) : writer;
+  return indent || doctype || cdataElements.length > 0 || allows !== null
+    ? new Formatter(writer, settings, doctype, allows)
+    : writer;
 }

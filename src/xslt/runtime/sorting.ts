@@ -31,10 +31,13 @@ export function sortKey(
   if (type === "number") {
     const values = keys.map((key) => (key === null ? Number.NaN : compatItemNumber(key)));
     const rank = (value: number) => (Number.isNaN(value) ? 0 : 1);
-    return (a, b) => direction * (values[a] < values[b] ? -1 : values[a] > values[b] ? 1 : rank(values[a]) - rank(values[b]));
+    return (a, b) =>
+      direction * (values[a] < values[b] ? -1 : values[a] > values[b] ? 1 : rank(values[a]) - rank(values[b]));
   }
   if (type === "text" || compat || keys.every((key) => typeof key === "string" || key instanceof XmlNode)) {
-    const texts = keys.map((key) => (key === null ? "" : key instanceof XmlNode ? stringValue(key) : (compat ? compatItemString : itemString)(key)));
+    const texts = keys.map((key) =>
+      key === null ? "" : key instanceof XmlNode ? stringValue(key) : (compat ? compatItemString : itemString)(key),
+    );
     const ranks = ranksOf(texts, collate);
     return (a, b) => direction * (ranks[a] - ranks[b]);
   }
@@ -60,11 +63,14 @@ function ranksOf(texts: string[], collate: (a: string, b: string) => number): nu
 
 function oneOf(name: string, given: string | null, ...allowed: string[]): string | null {
   const value = given?.trim() ?? null;
-  return value === null || allowed.includes(value) ? value : fail("XTDE0030", `${name} must be ${allowed.join(" or ")}, not "${value}"`);
+  return value === null || allowed.includes(value)
+    ? value
+    : fail("XTDE0030", `${name} must be ${allowed.join(" or ")}, not "${value}"`);
 }
 
 export function sorted<Each>(items: readonly Each[], comparers: Comparer[]): Each[] {
-  const compare: Comparer = comparers.length === 1 ? comparers[0] : (a, b) => comparers.reduce((order, next) => order || next(a, b), 0);
+  const compare: Comparer =
+    comparers.length === 1 ? comparers[0] : (a, b) => comparers.reduce((order, next) => order || next(a, b), 0);
   return items
     .map((_, index) => index)
     .sort(compare)
@@ -115,7 +121,9 @@ export class Grouper {
     if (values.length !== 1) fail("XTTE1100", "group-adjacent must give exactly one value");
     const key = groupingKey(values[0]);
     const identity = this.identity(key);
-    (this.groups.length > 0 && Object.is(identity, this.lastKey) ? this.groups.at(-1)! : this.open(key)).items.push(item);
+    (this.groups.length > 0 && Object.is(identity, this.lastKey) ? this.groups.at(-1)! : this.open(key)).items.push(
+      item,
+    );
     this.lastKey = identity;
   }
 

@@ -9,7 +9,8 @@ const valueSize = (node: XmlNode): number => (typeof node.data === "string" ? no
 
 /** About how many bytes of input the node itself took. */
 export function sizeOf(node: XmlNode): number {
-  let size = valueSize(node) + (node.kind === ELEMENT ? 2 * node.name.qualified.length + 5 : node.name.qualified.length + 1);
+  let size =
+    valueSize(node) + (node.kind === ELEMENT ? 2 * node.name.qualified.length + 5 : node.name.qualified.length + 1);
   for (let attribute = node.attributes; attribute !== null; attribute = attribute.next) {
     size += attribute.name.qualified.length + 4 + valueSize(attribute);
   }

@@ -2,10 +2,10 @@
 import { ATTRIBUTE, DOCUMENT, ELEMENT, TEXT, XmlNode } from "../../xml/nodes.js";
 import type { Serializer } from "../../xml/writer.js";
 import type { TraceEvent } from "../stylesheet.js";
+import type { NodeTest } from "../types.js";
 import { itemString } from "../values/sequences.js";
 import type { Context } from "./context.js";
 import { siblingCount } from "./numbering.js";
-import type { NodeTest } from "../types.js";
 
 /** Wraps the serializer's methods in place. Events are reported when the output that they belong to is settled. */
 export function trace(out: Serializer, context: Context, report: (event: TraceEvent) => void): void {
@@ -19,7 +19,8 @@ export function trace(out: Serializer, context: Context, report: (event: TraceEv
     if (node.kind === DOCUMENT) return "/";
     const above = node.parent === null || node.parent.kind === DOCUMENT ? "" : pathOf(node.parent);
     const { uri, local, qualified } = node.name;
-    if (node.kind !== ELEMENT) return `${above}/${node.kind === ATTRIBUTE ? `@${qualified}` : node.kind === TEXT ? "text()" : "node()"}`;
+    if (node.kind !== ELEMENT)
+      return `${above}/${node.kind === ATTRIBUTE ? `@${qualified}` : node.kind === TEXT ? "text()" : "node()"}`;
     const key = `${local} ${uri}`;
     if (!tests.has(key)) tests.set(key, { kind: "element", uri, local });
     return `${above}/${qualified}[${siblingCount(context, node, tests.get(key)!) + 1}]`;
