@@ -2,20 +2,27 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
+import { compile } from "../../src/xslt/compile.js";
 import { parseStylesheet } from "../../src/xslt/parse/program.js";
+import { runWhole, stylesheetOf } from "../support/xslt.js";
 
-export const XSL = 'xmlns:xsl="http://www.w3.org/1999/XSL/Transform"';
+const PREFIXES = 'xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:my="urn:my" exclude-result-prefixes="xs my"';
 
 /** The declarations start on line 2. */
 export const stylesheet = (declarations, version = "3.0", attributes = "") =>
-  `<xsl:stylesheet version="${version}" ${XSL} xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:my="urn:my" ` +
-  `exclude-result-prefixes="xs my" ${attributes}>\n${declarations}</xsl:stylesheet>`;
+  stylesheetOf(declarations, `version="${version}" ${PREFIXES} ${attributes}`);
 
 export const rule = (body) => `<xsl:template match="/">${body}</xsl:template>`;
 
 export const select = (xpath) => rule(`<xsl:value-of select="${xpath}"/>`);
 
 export const parse = (...parts) => parseStylesheet("main.xsl", { text: stylesheet(...parts) });
+
+/** The output of the native engine, with no declaration. */
+export async function transform(text, input, file = "main.xsl") {
+  const output = await runWhole(await compile(file, { engine: "native", text }), input);
+  return output.text.replace(/^<\?xml .*?\?>\n?/, "").trim();
+}
 
 export function errorOf(action) {
   try {

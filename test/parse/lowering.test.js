@@ -1,0 +1,102 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { folderOf, rule, select, stylesheet, transform } from "./support.js";
+
+const INPUT = '<r><a k="x">1</a><a k="y">2</a><b k="x">3</b></r>';
+
+test.each([
+  [
+    "attribute sets merge, nest, and give way to literal attributes",
+    `<xsl:attribute-set name="s" use-attribute-sets="t"><xsl:attribute name="a">1</xsl:attribute></xsl:attribute-set>
+    <xsl:attribute-set name="t"><xsl:attribute name="b"><xsl:value-of select="name(*)"/></xsl:attribute></xsl:attribute-set>
+    ${rule('<o xsl:use-attribute-sets="s" a="2"/>')}`,
+    '<o b="r" a="2"/>',
+  ],
+  [
+    "a namespace alias renames elements and attributes",
+    `<xsl:namespace-alias stylesheet-prefix="my" result-prefix="xs"/>${rule('<my:o my:a="1"/>')}`,
+    '<xs:o xmlns:xs="http://www.w3.org/2001/XMLSchema" xs:a="1"/>',
+  ],
+  ["comparisons chain, and minus applies to a union", select("concat(3 > 2 > 1, -r/a | r/b)"), "false-1"],
+  ["an operator's name can be an element's", select("count(div) * count(* | mod/and) div 1"), "0"],
+  [
+    "each alternative of a union has its own priority",
+    '<xsl:template match="r/a | b">u</xsl:template><xsl:template match="a">a</xsl:template><xsl:template match="b">b</xsl:template>',
+    "uub",
+  ],
+  [
+    "an EXSLT function has optional parameters, and its caller's context node",
+    `<f:function xmlns:f="http://exslt.org/functions" name="my:f"><xsl:param name="p" select="7"/><f:result select="$p + ."/></f:function>
+    <xsl:template match="r/*"><xsl:value-of select="concat(my:f(), my:f(1))"/></xsl:template>`,
+    "8293104",
+  ],
+])("1.0: %s", async (_, declarations, expected) => {
+  expect(await transform(stylesheet(declarations, "1.0"), INPUT)).toBe(expected);
+});
+
+test.each([
+  [
+    "the current group reaches the templates that its body calls",
+    `${rule('<xsl:for-each-group select="r/*" group-by="@k"><xsl:apply-templates select="."/></xsl:for-each-group>')}
+    <xsl:template match="*"><xsl:call-template name="t"/></xsl:template>
+    <xsl:template name="t" expand-text="yes">{current-grouping-key()}={current-group()};</xsl:template>`,
+    "x=1 3;y=2;",
+  ],
+  [
+    "so do a match's groups",
+    `${rule('<xsl:analyze-string select="\'a1\'" regex="(.)(\\d)"><xsl:matching-substring><xsl:call-template name="t"/></xsl:matching-substring></xsl:analyze-string><xsl:call-template name="t"/>')}
+    <xsl:template name="t" expand-text="yes">[{regex-group(2)}{regex-group(0 + 1)}{regex-group(9)}]</xsl:template>`,
+    "[1a][]",
+  ],
+  [
+    "static variables steer use-when and shadow attributes",
+    `<xsl:param name="p" static="yes" select="'r/' || 'b'"/>
+    ${rule('<xsl:value-of _select="{$p}"/><no xsl:use-when="ends-with($p, \'a\')"><xsl:iterate/></no>')}`,
+    "3",
+  ],
+  [
+    "a mode can copy what no rule matches, and #all joins every mode",
+    `<xsl:mode name="m" on-no-match="shallow-copy"/>${rule('<xsl:apply-templates select="*" mode="m"/>')}<xsl:template match="r/(* except b)" mode="#all"/>`,
+    '<r><b k="x">3</b></r>',
+  ],
+  [
+    "built-in rules pass parameters on",
+    `${rule('<xsl:apply-templates><xsl:with-param name="p" select="5"/></xsl:apply-templates>')}
+    <xsl:template match="r/*"><xsl:param name="p"/><xsl:value-of select="$p"/></xsl:template>`,
+    "555",
+  ],
+  [
+    "a union with a priority is one rule to xsl:next-match",
+    '<xsl:template match="a | *[@k = \'x\']" priority="1">(<xsl:next-match/>)</xsl:template>',
+    "(1)(2)(3)",
+  ],
+  ["|| and => are calls", select("r/b || '-' || r/a => string-join('+')"), "3-1+2"],
+  ["a computed name can be asked about", select("('abs', 'my:no') ! function-available(.)"), "true false"],
+  [
+    "a catch sees the error",
+    rule(
+      '<xsl:try select="r/b idiv 0" xmlns:err="http://www.w3.org/2005/xqt-errors"><xsl:catch errors="err:FOAR0001" select="local-name-from-QName($err:code)"/></xsl:try>',
+    ),
+    "FOAR0001",
+  ],
+])("3.0: %s", async (_, declarations, expected) => {
+  expect(await transform(stylesheet(declarations), INPUT)).toBe(expected);
+});
+
+test("a simplified stylesheet is a rule for the root", async () => {
+  const text = '<o xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" n="{count(r/*)}"/>';
+  expect(await transform(text, INPUT)).toBe('<o n="3"/>');
+});
+
+test("a later version's instruction gives way to its fallback", async () => {
+  const body =
+    '<xsl:new><xsl:fallback>old</xsl:fallback></xsl:new><xsl:if test="no"><xsl:value-of select="a b"/></xsl:if>';
+  expect(await transform(stylesheet(rule(body), "9.0"), INPUT)).toBe("old");
+});
+
+test("xsl:apply-imports sees only what its own module imports", async () => {
+  const wrapping = (name) => `<xsl:template match="b">${name}(<xsl:apply-imports/>)</xsl:template>`;
+  const folder = folderOf({ "one.xsl": stylesheet(wrapping("one")), "two.xsl": stylesheet(wrapping("two")) });
+  const main = stylesheet(`<xsl:import href="one.xsl"/><xsl:import href="two.xsl"/>${wrapping("main")}`);
+  expect(await transform(main, INPUT, join(folder, "main.xsl"))).toBe("12main(two(3))");
+});
