@@ -66,9 +66,10 @@ export class Validations {
     const { expectationOf } = await import("../contract/validation/validator.js");
     const validation: Validation = {};
     for (const direction of directions) {
-      const { bodies, headers } = expectationOf(operation, direction);
-      // A schema of the operator's own need not declare the contract's headers.
-      const expectation = { bodies, headers: setting.schema === undefined ? headers : [] };
+      const full = expectationOf(operation, direction);
+      // With a schema of the operator's own, all that counts of the contract is the names in the Body.
+      const names = { bodies: full.bodies?.map((body) => body.map(({ name }) => ({ name }))), headers: [] };
+      const expectation = setting.schema === undefined ? full : names;
       const run = (envelope: Buffer, attachments?: boolean) =>
         validator.validate(envelope, { ...expectation, attachments });
       validation[direction] = { enforce: setting[direction] === "enforce", run };

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { bindContract } from "../../src/config/contract.js";
@@ -41,6 +41,33 @@ describe("a check", () => {
     expect(await check("upload").run(upload("title"))).toMatchObject([{ element: "title" }]);
   });
 
+  it("holds each overload to its own parts, and a shared route to any of theirs", async () => {
+    const find = (part) => envelope(`<c:find xmlns:c="urn:calls">${part}</c:find>`);
+    const verdicts = (check) =>
+      Promise.all(
+        ["<name>a</name>", "<id>1</id>", "<id>a</id>"].map(async (one) => (await check.run(find(one))).length),
+      );
+    const { check } = await bind({ wsdl: KINDS, validate: "request" });
+    expect([await verdicts(check("find")), await verdicts(check("find-2"))]).toEqual([
+      [0, 1, 1],
+      [1, 0, 1],
+    ]);
+    expect(await check("find").run(find(""))).toMatchObject([{ element: "{urn:calls}find", path: "/find" }]);
+
+    const folder = folderWith();
+    cpSync(join(KINDS, "../.."), folder, { recursive: true });
+    const wsdl = join(folder, "service/kinds.wsdl");
+    writeFileSync(wsdl, readFileSync(KINDS, "utf8").replace(/urn:calls\/by\w+/g, ""));
+    expect(await verdicts((await bind({ wsdl, validate: "request" })).check("find"))).toEqual([0, 0, 1]);
+  });
+
+  it("covers a part that has only a type", async () => {
+    const text = wsdlWith("").replace('element="t:Root"', 'xmlns:xs="http://www.w3.org/2001/XMLSchema" type="xs:int"');
+    const { check } = await bind({ wsdl: join(folderWith({ "a.wsdl": text }), "a.wsdl"), validate: "request" });
+    expect(await check("Send").run(envelope("<body>1</body>"))).toEqual([]);
+    expect(await check("Send").run(envelope("<body>a</body>"))).toMatchObject([{ element: "body" }]);
+  });
+
   it("covers the contract's header blocks, and no others", async () => {
     const check = (await bind({ wsdl: KINDS, validate: "request" })).check("Pay");
     const session = (token) =>
@@ -75,6 +102,17 @@ describe("a check", () => {
     const broken = Buffer.from(String(orders).replace('id="1400"', 'id="x"'));
     const verdicts = await Promise.all([check.run(broken), check.run(orders)]);
     expect(verdicts).toMatchObject([[{ path: "/SubmitOrders/Order[1400]" }], []]);
+  });
+
+  it("reaches a verdict on a batch whose every record is wrong", async () => {
+    const batch =
+      '<element name="Root"><complexType><sequence><element name="n" type="int" maxOccurs="unbounded"/></sequence></complexType></element>';
+    const { check } = await bind({
+      wsdl: join(folderWith({ "a.wsdl": wsdlWith(batch) }), "a.wsdl"),
+      validate: "request",
+    });
+    const violations = await check("Send").run(envelope(`<Root xmlns="urn:t">${"<n>x</n>".repeat(100_000)}</Root>`));
+    expect(violations.map(({ path }) => path)).toEqual([1, 2, 3, 4, 5].map((index) => `/Root/n[${index}]`));
   });
 });
 

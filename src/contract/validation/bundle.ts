@@ -3,8 +3,9 @@
  * and knows nothing of schemas that see each other only by standing in the same WSDL. So each namespace gets one
  * schema that includes all of its own, and a root imports those.
  */
+import { createHash } from "node:crypto";
 import { declarations, nameAttribute, tag, withAttributes, writeAttributes } from "../markup.js";
-import { expanded, type QName, XSD } from "../namespaces.js";
+import { XSD } from "../namespaces.js";
 import type { Message, Part } from "../operations.js";
 import type { Schema, Schemas } from "../schemas.js";
 import { type Element, elementsOf, nameIn } from "../tree.js";
@@ -80,37 +81,29 @@ function partDeclaration({ name, element, type }: Part): string {
   return tag("xs:element", { "xmlns:xs": XSD, ...attributes });
 }
 
-/** By namespace, the elements that messages define outside the schemas: rpc wrappers, and parts with only a type. */
-function messageElements(schemas: Schemas, messages: readonly Message[]): Map<string, string> {
-  const wrappers = new Map<string, { name: QName; contents: Set<string> }>();
-  const byNamespace = new Map<string, string>();
-  const declare = (uri: string, text: string) => byNamespace.set(uri, (byNamespace.get(uri) ?? "") + text);
-  const bareParts = new Map<string, Part>();
-  for (const { wrapper, body } of messages.filter(({ encoded }) => !encoded)) {
-    if (wrapper === undefined) {
-      for (const part of body) if (part.element === undefined) bareParts.set(part.name, part);
-      continue;
-    }
-    const entry = wrappers.get(expanded(wrapper)) ?? { name: wrapper, contents: new Set() };
-    wrappers.set(expanded(wrapper), entry);
-    entry.contents.add(xsd("sequence", {}, body.map(partDeclaration).join("")));
-  }
-  for (const { name, contents } of wrappers.values()) {
-    if (schemas.find("element", name)) continue;
-    // Overloads share a wrapper, and a choice between them is seldom deterministic, as XML Schema demands.
-    const content = contents.size === 1 ? xsd("complexType", {}, [...contents][0]) : "";
-    declare(name.uri, xsd("element", { name: name.local }, content));
-  }
-  for (const part of bareParts.values()) {
-    if (!schemas.find("element", { uri: "", local: part.name })) declare("", partDeclaration(part));
-  }
-  return byNamespace;
+/** The elements that a message defines outside the schemas: its rpc wrapper, or its parts that have only a type. */
+function ownDeclarations({ wrapper, body }: Message): string {
+  if (wrapper === undefined)
+    return body
+      .filter(({ element }) => !element)
+      .map(partDeclaration)
+      .join("");
+  const parts = xsd("sequence", {}, body.map(partDeclaration).join(""));
+  return xsd("element", { name: wrapper.local }, xsd("complexType", {}, parts));
 }
+
+/**
+ * Where those elements are declared. Their real names will not do: overloads share one, and so may a schema's element.
+ * The check moves them here while it validates them.
+ */
+export const messageNamespace = (message: Message): string =>
+  `urn:sluice:message:${createHash("sha256").update(ownDeclarations(message)).digest("hex").slice(0, 16)}`;
 
 export function bundleSchemas(schemas: Schemas, messages: readonly Message[]): Bundle {
   const own = schemas.all.filter(({ namespace }) => namespace !== XSD);
-  const declared = messageElements(schemas, messages);
-  const namespaces = [...new Set([...own.map(({ namespace }) => namespace), ...declared.keys()])];
+  const defining = messages.filter((message) => !message.encoded && ownDeclarations(message) !== "");
+  const declared = new Map(defining.map((message) => [messageNamespace(message), ownDeclarations(message)]));
+  const namespaces = [...new Set(own.map(({ namespace }) => namespace))];
   // With no location, an import only makes a namespace visible. Many WSDLs leave out imports that they need.
   const importsFor = (namespace: string) =>
     namespaces.map((other) => (other === namespace ? "" : xsd("import", { namespace: other || undefined }))).join("");
@@ -122,13 +115,14 @@ export function bundleSchemas(schemas: Schemas, messages: readonly Message[]): B
     const text = new SchemaWriter(schemas, schema, nameOf).write(importsFor(schema.namespace));
     return { name: fileName(schema)!, text, origin: schema.root.file };
   });
-  const umbrellas = namespaces.map((namespace) => {
+  const all = [...namespaces, ...declared.keys()];
+  const umbrellas = all.map((namespace) => {
     const includes = own
       .filter((schema) => schema.namespace === namespace && !schema.included)
       .map((schema) => xsd("include", { schemaLocation: fileName(schema) }));
     const content = importsFor(namespace) + includes.join("") + (declared.get(namespace) ?? "");
     return { name: umbrellaName(namespace), text: schemaFor(namespace, content) };
   });
-  const root = { name: "root.xsd", text: schemaFor("urn:sluice:contract", namespaces.map(importOf).join("")) };
+  const root = { name: "root.xsd", text: schemaFor("urn:sluice:contract", all.map(importOf).join("")) };
   return [root, ...umbrellas, ...members];
 }

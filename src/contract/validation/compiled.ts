@@ -11,12 +11,19 @@ import {
 } from "libxml2-wasm";
 import { ContractError, type ContractProblem } from "../problem.js";
 import type { Bundle } from "./bundle.js";
+import { describingFirst } from "./first-errors.js";
 import type { Violation } from "./violation.js";
+
+export interface BodyElement {
+  readonly name: string;
+  /** The namespace of its declaration, if that is not its own. */
+  readonly declaredIn?: string;
+}
 
 /** What an operation lets a message hold. Names are spelt `{namespace}name`. */
 export interface Expectation {
   /** Each list of Body children that is allowed. Absent: any elements that the schemas declare. */
-  readonly bodies?: readonly (readonly string[])[];
+  readonly bodies?: readonly (readonly BodyElement[])[];
   /** Header blocks to check, if they are there. */
   readonly headers: readonly string[];
   /** The envelope is the root part of a multipart message. */
@@ -71,6 +78,19 @@ function elementAt(document: XmlDocument, path: string | undefined): XmlElement 
   return steps ? (document.get(steps) as XmlElement | null) : null;
 }
 
+/** Does `work` with the element, but not its content, moved to another namespace. */
+function inNamespace<Result>(element: XmlElement, namespace: string | undefined, work: () => Result): Result {
+  if (namespace === undefined) return work();
+  const { prefix, namespaces } = element;
+  let free = "moved";
+  while (free in namespaces) free += "_";
+  element.addNsDeclaration(namespace, free);
+  element.prefix = free;
+  const result = work();
+  element.prefix = prefix;
+  return result;
+}
+
 export class CompiledSchemas {
   private readonly root: XmlDocument;
   private readonly validator: XsdValidator;
@@ -118,9 +138,12 @@ export class CompiledSchemas {
     if (body === undefined || another) return [violation(root, "An envelope has exactly one Body.")];
     const content = childrenOf(body);
     const names = content.map(nameOf);
-    if (bodies && !bodies.some((allowed) => allowed.join(" ") === names.join(" "))) {
-      const wrong = content.find((_, index) => names[index] !== bodies[0][index]) ?? body;
-      const wanted = bodies.map((allowed) => allowed.map(shown).join(", ") || "nothing").join("; or ");
+    const fitting = bodies?.filter((allowed) => allowed.map(({ name }) => name).join(" ") === names.join(" ")) ?? [[]];
+    if (bodies && fitting.length === 0) {
+      const wrong = content.find((_, index) => names[index] !== bodies[0][index]?.name) ?? body;
+      const wanted = bodies
+        .map((allowed) => allowed.map(({ name }) => shown(name)).join(", ") || "nothing")
+        .join("; or ");
       return [violation(wrong, `The Body of this operation must hold ${wanted}.`)];
     }
     if (!bodies && content.length === 0) return [violation(body, "The Body is empty.")];
@@ -130,24 +153,29 @@ export class CompiledSchemas {
       // mustUnderstand and its like belong to SOAP, and few schemas make room for them.
       for (const attribute of block.attrs) if (attribute.namespaceUri === root.namespaceUri) attribute.remove();
     }
-    for (const element of [...blocks, ...content]) {
-      const violations = this.checkElement(document, element);
-      if (violations.length > 0) return violations;
+    const verdicts = fitting.map((allowed) => this.checkElements(document, content, allowed));
+    return [...this.checkElements(document, blocks, []), ...(verdicts.find((one) => one.length === 0) ?? verdicts[0])];
+  }
+
+  /** The violations of the first element that has any. */
+  private checkElements(document: XmlDocument, elements: XmlElement[], allowed: readonly BodyElement[]): Violation[] {
+    for (const [index, element] of elements.entries()) {
+      const errors = inNamespace(element, allowed[index]?.declaredIn, () =>
+        this.errorsOf(element).map(({ message, xpath }) => ({ message, at: elementAt(document, xpath) ?? element })),
+      );
+      if (errors.length === 0) continue;
+      return errors.map(({ message, at }) => violation(at, message.replace(/^Element '[^']*'(: |, )/, "").trim()));
     }
     return [];
   }
 
-  private checkElement(document: XmlDocument, element: XmlElement): Violation[] {
+  private errorsOf(element: XmlElement): { message: string; xpath?: string }[] {
     try {
-      this.validator.validate(element);
+      describingFirst(MAX_VIOLATIONS, () => this.validator.validate(element));
       return [];
     } catch (error) {
       if (!(error instanceof XmlLibError)) throw error;
-      const found = error.details.slice(0, MAX_VIOLATIONS).map(({ message, xpath }) => {
-        const reason = message.replace(/^Element '[^']*'(: |, )/, "").trim();
-        return violation(elementAt(document, xpath) ?? element, reason);
-      });
-      return found.length > 0 ? found : [violation(element, "It is not valid.")];
+      return error.details.length > 0 ? error.details.slice(0, MAX_VIOLATIONS) : [{ message: "It is not valid." }];
     }
   }
 

@@ -3,8 +3,8 @@ import { Worker } from "node:worker_threads";
 import { expanded } from "../namespaces.js";
 import { bodyElements, type Message, type Operation } from "../operations.js";
 import type { Schemas } from "../schemas.js";
-import { type Bundle, bundleSchemas } from "./bundle.js";
-import { CompiledSchemas, type Expectation } from "./compiled.js";
+import { type Bundle, bundleSchemas, messageNamespace } from "./bundle.js";
+import { type BodyElement, CompiledSchemas, type Expectation } from "./compiled.js";
 import type { Violation } from "./violation.js";
 
 export type Direction = "request" | "response";
@@ -18,11 +18,17 @@ const IDLE_TIME = 60_000;
 const messagesOf = (operation: Operation, direction: Direction): Message[] =>
   [operation, ...operation.twins].flatMap(({ input, output }) => (direction === "request" ? input : output) ?? []);
 
+const bodyOf = (message: Message): BodyElement[] =>
+  bodyElements(message).map((name, index) => ({
+    name: expanded(name),
+    declaredIn: message.wrapper || !message.body[index].element ? messageNamespace(message) : undefined,
+  }));
+
 /** The names that the operation allows. With no operation, the Body may hold whatever the schemas declare. */
 export function expectationOf(operation: Operation | undefined, direction: Direction): Expectation {
   const messages = operation ? messagesOf(operation, direction) : [];
   return {
-    bodies: operation && (messages.length === 0 ? [[]] : messages.map((one) => bodyElements(one).map(expanded))),
+    bodies: operation && (messages.length === 0 ? [[]] : messages.map(bodyOf)),
     headers: messages.flatMap(({ headers }) => headers.flatMap(({ element }) => (element ? expanded(element) : []))),
   };
 }
