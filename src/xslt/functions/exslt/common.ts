@@ -1,13 +1,12 @@
 /** node-set() under each vendor's name, and EXSLT's common, sets and math modules. */
 import { TreeBuilder } from "../../../xml/builder.js";
 import { Name } from "../../../xml/names.js";
-import { children, DOCUMENT, stringValue, XmlNode } from "../../../xml/nodes.js";
+import { children, DOCUMENT, PARSED, stringValue, XmlNode } from "../../../xml/nodes.js";
 import { compareOrder, inDocumentOrder } from "../../../xml/order.js";
 import type { Item } from "../../values/items.js";
 import { isNumeric } from "../../values/numbers.js";
 import { compatItemNumber, compatItemString } from "../../values/sequences.js";
 import { inNamespace, SHALLOW } from "../define.js";
-import type { Dynamic } from "../definition.js";
 import { ELEMENTARY_FUNCTIONS, power } from "../numeric.js";
 import { distinctBy } from "../sequences.js";
 
@@ -37,11 +36,11 @@ function nodeSet(items: readonly Item[]): Nodes {
   return children(builder.finish());
 }
 
-function objectType(dynamic: Dynamic, items: readonly Item[]): string {
+function objectType(items: readonly Item[]): string {
   const [item] = items;
   if (items.length !== 1) return "node-set";
   if (item instanceof XmlNode) {
-    return item.kind === DOCUMENT && dynamic.documentUri(item) === undefined ? "RTF" : "node-set";
+    return item.kind === DOCUMENT && !(item.flags & PARSED) ? "RTF" : "node-set";
   }
   return typeof item === "boolean" ? "boolean" : isNumeric(item) ? "number" : "string";
 }
@@ -88,7 +87,7 @@ export const EXSLT_COMMON_FUNCTIONS = [
   inNamespace("urn:schemas-microsoft-com:xslt")("node-set(item*) node*", nodeSet, SHALLOW),
   inNamespace("http://xml.apache.org/xalan")("nodeset(item*) node*", nodeSet, SHALLOW),
   inNamespace("http://xml.apache.org/xslt")("nodeset(item*) node*", nodeSet, SHALLOW),
-  common("object-type(item*) string", objectType, { dynamic: true, reads: "node" }),
+  common("object-type(item*) string", objectType, SHALLOW),
   set("difference(node*, node*) node*", (a: Nodes, b: Nodes) => among(a, b, false), SHALLOW),
   set("intersection(node*, node*) node*", (a: Nodes, b: Nodes) => among(a, b, true), SHALLOW),
   set("has-same-node(node*, node*) boolean", (a: Nodes, b: Nodes) => among(a, b, true).length > 0, SHALLOW),
