@@ -375,10 +375,16 @@ export abstract class Scanner {
         continue;
       }
       const uri = decodeRange(data, start, end, true);
-      if (prefix === "xmlns" || uri === XMLNS_NAMESPACE || (prefix === "xml") !== (uri === XML_NAMESPACE)) {
+      // Some parsers trim a namespace URI, so padding must not get a reserved one past these checks.
+      const trimmed = uri.trim();
+      if (
+        prefix === "xmlns" ||
+        trimmed === XMLNS_NAMESPACE ||
+        (prefix === "xml" ? uri !== XML_NAMESPACE : trimmed === XML_NAMESPACE)
+      ) {
         this.fail("a reserved prefix or namespace is declared", tag);
       }
-      if (uri === "" && prefix !== "") this.fail(`the prefix ${shorten(prefix)} is bound to no namespace`, tag);
+      if (trimmed === "" && prefix !== "") this.fail(`the prefix ${shorten(prefix)} is bound to no namespace`, tag);
       scope = spelling.newScope(scope, uri, data.subarray(start, end));
     }
     this.attributeCount = kept;

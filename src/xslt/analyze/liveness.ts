@@ -20,6 +20,7 @@ import type { Types } from "./inference.js";
 import { candidates, testKey } from "./node-tests.js";
 import { Live, Reads } from "./reads.js";
 import { type Route, routeOf } from "./routes.js";
+import { startingTemplates } from "./starting.js";
 import { isSingle } from "./static-types.js";
 import type { Declared } from "./walk.js";
 
@@ -75,21 +76,24 @@ export class Liveness extends Reads {
       this.value(key.use, live);
       this.entry(key).also.push(live.take(key.focus), ...key.patterns.map((pattern) => this.pattern(pattern, live)));
     }
-    for (const template of program.templates) this.template(template);
+    const starting = startingTemplates(program, types);
+    for (const template of program.templates) {
+      this.holdsInput = starting.has(template);
+      this.template(template);
+    }
     this.readGlobals();
   }
 
   private readGlobals(): void {
-    const document = this.entry(this.program.focus);
+    this.holdsInput = true;
     // Evaluating one global may show that another is used.
     for (const [binding, value] of this.globalValues) {
       const global = this.program.globals.find((each) => each.binding === binding)!;
       const live = new Live();
-      const others = document.also.length;
       this.at = global.at;
       this.around = { focus: this.program.focus, items: null, resumable: false };
       this.read(global.select, value, live);
-      this.globalSources.set(binding, allOf(live.take(this.program.focus), ...document.also.splice(others)));
+      this.globalSources.set(binding, live.take(this.program.focus));
     }
   }
 
@@ -131,7 +135,7 @@ export class Liveness extends Reads {
       this.before.set(param, new Live(live).addAll(later));
     }
     this.at = template.at;
-    this.entry(template).also.push(live.take(template.focus));
+    this.entry(template).also.push(live.take(template.focus), live.take(this.program.focus));
   }
 
   protected override construct(expr: ExprOf<"construct">, result: Demand, live: Live): void {

@@ -38,6 +38,8 @@ export abstract class Reads {
   countsSiblings = false;
 
   protected at: Location;
+  /** The code being read answers for what it reads from the input document. Elsewhere that stays live throughout. */
+  protected holdsInput = false;
   private readonly globals: Set<Declared>;
   /** Demands on parameters, results and keys, which are used before they are filled in. */
   private readonly entries = new Map<object, Demand>();
@@ -91,7 +93,7 @@ export abstract class Reads {
         } else if (mayBeNode(this.types.of(expr))) live.add(expr.binding, result);
         return;
       case "context":
-        if (expr.focus === this.program.focus) this.entry(expr.focus).also.push(result);
+        if (expr.focus === this.program.focus && !this.holdsInput) this.entry(expr.focus).also.push(result);
         else if (mayBeNode(this.types.of(expr))) live.add(expr.focus, result);
         return;
       case "root":
@@ -188,7 +190,7 @@ export abstract class Reads {
 
   private step({ base, axis, test, predicates }: ExprOf<"step">, result: Demand, live: Live, most: number): void {
     const limit = predicates.length === 0 ? most : positionLimit(predicates[0]);
-    this.read(base, along(axis, test, this.candidate(predicates, result, live), limit >= 1 ? limit : 1), live);
+    this.read(base, along(axis, test, this.candidate(predicates, result, live), Math.max(1, limit || 1)), live);
   }
 
   /** Fills in a route's demands, and gives the one on its start. What its predicates read goes to `live`. */

@@ -2,7 +2,7 @@
 import type { Axis, Expr, Predicate } from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { Demand } from "./demand.js";
-import { DOWNWARD, readsFocus, type Types } from "./inference.js";
+import { DOWNWARD, positionLimit, readsFocus, type Types } from "./inference.js";
 import { sameStart } from "./simplify.js";
 import { isSingle } from "./static-types.js";
 
@@ -10,6 +10,8 @@ export interface RouteStep {
   readonly axis: Axis;
   readonly test: NodeTest;
   readonly predicates: readonly Predicate[];
+  /** No child after this many that pass the test can be selected. */
+  readonly limit: number;
   readonly next: RouteStep | null;
   /** What may be read from a child that the cursor has yet to try against this step. */
   readonly candidate: Demand;
@@ -48,7 +50,8 @@ export function routeOf(expr: Expr, types: Types): Route | null {
       if (types.isPositional(predicate) && (axis !== "child" || readsFocus(predicate.test, predicate.focus, "last")))
         return null;
     }
-    first = { axis, test, predicates, next: first, candidate: new Demand() };
+    const limit = predicates.length === 0 ? Infinity : positionLimit(predicates[0]);
+    first = { axis, test, predicates, limit, next: first, candidate: new Demand() };
   }
   const type = types.of(start);
   return first !== null && isSingle(type)

@@ -1,7 +1,194 @@
+/** Says whether a stylesheet streams, and what holds memory, from the order in which it reads. */
 import type { Analysis } from "../analyze/analysis.js";
-import type { Explanation } from "../stylesheet.js";
+import { overlaps } from "../analyze/node-tests.js";
+import type { Explanation, Reason } from "../stylesheet.js";
 import type { NodeTest } from "../types.js";
+import { isInHeader, isWholeMessage, nameOf, type Path, passesThrough, pathKey, startsWith } from "./places.js";
+import { type Read, Survey } from "./survey.js";
 
-export function explain(_analysis: Analysis, _records: NodeTest | null): Explanation {
-  return { engine: "native", streaming: "no", reasons: [] };
+interface Finding {
+  readonly read: Read;
+  readonly message: string;
+  readonly remedy?: string;
+  /** The repeated elements of the message as a whole that are all kept. */
+  readonly keeps?: Path;
+  /** The element that is held, which covers whatever is read inside it. */
+  readonly holds?: Path;
+}
+
+const anchorOf = ({ path, anchor }: Read): Path => path.slice(0, anchor);
+const exclusive = (a: Read, b: Read): boolean =>
+  [...a.choices].some(([choice, index]) => (b.choices.get(choice) ?? index) !== index);
+const isNamed = ({ path }: Read): boolean => path.at(-1)?.test.local !== undefined;
+
+/** The element of a loop's path that repeats beside what is read. */
+function recordOf(loop: Read, { path }: Read): string | null {
+  const fork = loop.path.findIndex(({ test }, index) => path[index] === undefined || !overlaps(test, path[index].test));
+  const record = fork < 0 || isWholeMessage(loop.path.slice(0, fork + 1)) ? loop.path : loop.path.slice(0, fork + 1);
+  return isWholeMessage(record) ? null : (record.at(-1)!.test.local ?? null);
+}
+
+export function explain(analysis: Analysis, records: NodeTest | null): Explanation {
+  const { reads } = new Survey(analysis);
+  const loops = reads.filter(({ kind }) => kind === "loop");
+  const order = new Map(reads.map((read, index) => [read, index]));
+  const isMessage = (path: Path, next: Path) =>
+    !isInHeader(next) &&
+    (isWholeMessage(path) ||
+      (records !== null &&
+        next[path.length]?.test.local === records.local &&
+        overlaps(next[path.length].test, records)));
+
+  const found = new Set(reads.filter(({ kind }) => kind === "first").map(({ path }) => pathKey(path)));
+
+  const findings = reads.flatMap((read): Finding[] => {
+    if (read.kind === "whole" && found.has(pathKey(read.path)) && !isWholeMessage(read.path)) return [];
+    // Loops that are stopped, or still to come, while this read goes on.
+    const waiting = loops.filter((loop) => {
+      if (loop === read || exclusive(loop, read) || loop.within.includes(read)) return false;
+      if (read.within.includes(loop))
+        return read.anchor < loop.path.length && (read.kind !== "whole" || read.path.length < loop.path.length);
+      return (
+        order.get(loop)! > order.get(read)! &&
+        (startsWith(loop.path, anchorOf(read)) || startsWith(read.path, anchorOf(loop)))
+      );
+    });
+    const earlier = loops.some(
+      (loop) =>
+        order.get(loop)! < order.get(read)! &&
+        loop.anchor <= read.anchor &&
+        !exclusive(loop, read) &&
+        !read.within.includes(loop) &&
+        startsWith(loop.path, anchorOf(read)),
+    );
+    const finding = judge(read, waiting, earlier, isMessage, records);
+    return finding === null ? [] : [finding];
+  });
+
+  const kept = findings.flatMap(({ keeps }) => (keeps === undefined ? [] : [keeps]));
+  const others = loops.filter(
+    (loop) => isNamed(loop) && isMessage(anchorOf(loop), loop.path) && !isWholeMessage(loop.path),
+  );
+  const streamsOthers = others.some(({ path }) =>
+    kept.every((held) => held.length > 0 && !passesThrough(held, path) && !passesThrough(path, held)),
+  );
+  const streaming = findings.length === 0 ? "yes" : kept.length > 0 && !streamsOthers ? "no" : "conditional";
+  return { engine: "native", streaming, reasons: reasonsOf(findings) };
+}
+
+function judge(
+  read: Read,
+  waiting: Read[],
+  afterLoop: boolean,
+  isMessage: (path: Path, next: Path) => boolean,
+  records: NodeTest | null,
+): Finding | null {
+  const { kind, path } = read;
+  const anchor = anchorOf(read);
+  const name = nameOf(path);
+  const held = (why: string, holds = anchor): Finding => ({
+    read,
+    holds,
+    message: `Each ${nameOf(holds)} is held whole, because ${why}: it must be small.`,
+  });
+  const keepsAll = (keeps: Path, why: string, remedy?: string): Finding =>
+    isMessage(anchor, keeps) && !isWholeMessage(keeps)
+      ? { read, keeps, remedy, message: `Every ${nameOf(keeps)} is kept, because ${why}.` }
+      : held(why, isWholeMessage(anchor) && !isWholeMessage(keeps) ? keeps : anchor);
+
+  if (kind === "whole") {
+    if (!isWholeMessage(path)) return held("this needs all of it at once", path);
+    return {
+      read,
+      keeps: [],
+      message: "The whole message is kept, because this needs all of it at once.",
+      remedy: "Select only the part that is needed.",
+    };
+  }
+  if (kind === "gather") {
+    if (isWholeMessage(path))
+      return { read, keeps: [], message: `All that is read of the message is kept, because ${read.cause}.` };
+    return keepsAll(
+      path,
+      read.cause!,
+      read.cause!.startsWith("last") ? "`position() = last()` needs only the next one." : undefined,
+    );
+  }
+
+  const crossed =
+    kind === "first"
+      ? undefined
+      : waiting.findLast(
+          (loop) => (isNamed(loop) || kind !== "all") && !isWholeMessage(loop.path) && passesThrough(path, loop.path),
+        );
+  const swallowed =
+    kind === "total" || kind === "loop"
+      ? waiting.find(
+          (loop) =>
+            !isNamed(loop) && !isInHeader(path) && (passesThrough(path, loop.path) || startsWith(loop.path, path)),
+        )
+      : undefined;
+  const twice = crossed ?? swallowed;
+  if (twice !== undefined) {
+    const why = `this reads ${name} to the end before line ${twice.at.line} has finished its loop`;
+    const remedy =
+      kind === "total"
+        ? "Write the total after the loop, where it is kept as the elements pass."
+        : "Read them once, in one loop.";
+    if (crossed === undefined && isWholeMessage(path) && isWholeMessage(anchor))
+      return { read, keeps: [], message: `The whole message is kept, because ${why}.`, remedy };
+    return keepsAll(crossed?.path ?? path, why, remedy);
+  }
+
+  const repeated = waiting.find((loop) => isNamed(loop) && !isWholeMessage(loop.path)) ?? waiting.at(-1);
+  if (repeated === undefined) {
+    const nested = read.within.some(
+      (outer) => outer.path.at(-1)!.gap && outer.path.length === read.anchor && outer.anchor < read.anchor,
+    );
+    if (nested) return held("the search goes on inside it afterwards");
+    if ((kind === "loop" && !afterLoop) || (kind === "total" && read.countsOnly)) return null;
+    if (kind === "total") return held("its number is read", path);
+    if (!isWholeMessage(anchor) && !afterLoop) return held(`${name} is read from it`);
+    return {
+      read,
+      message: `${kind === "first" ? "The first" : "Every"} ${name} is kept until it is read: ${kind === "first" ? "it" : "together they"} must be small.`,
+    };
+  }
+  if (!isNamed(repeated) && !isWholeMessage(anchor)) return held(`${name} is read from it`);
+  const record = recordOf(repeated, read);
+  const ahead = `${name} must be small, and come ahead of ${record === null ? "the bulk of the message" : `the first ${record}`}`;
+  if (records !== null) return { read, message: `${ahead}, as \`records\` promises.` };
+  const declare = `Declare \`records\`${record === null ? "" : ` as ${record}`}`;
+  return kind === "first"
+    ? { read, message: `${ahead}: what arrives before it is held.`, remedy: `${declare} if ${name} may be absent.` }
+    : {
+        read,
+        message: `${ahead}, and \`records\` must be declared: without it, all is held until it is certain that no other ${name} comes.`,
+        remedy: `${declare}.`,
+      };
+}
+
+/** The gravest first, without those that another covers. */
+function reasonsOf(findings: Finding[]): Reason[] {
+  const covered = new Map<string, Path>();
+  for (const { holds, keeps } of findings) {
+    const path = holds ?? keeps;
+    if (path !== undefined && !isWholeMessage(path) && path.at(-1)!.test.local !== undefined)
+      covered.set(pathKey(path), path);
+  }
+  const kept = new Set(findings.flatMap(({ keeps }) => (keeps === undefined ? [] : [pathKey(keeps)])));
+  const reasons = new Map<string, Reason>();
+  for (const { read, message, remedy, holds, keeps } of findings.toSorted(
+    (a, b) => Number(b.keeps !== undefined) - Number(a.keeps !== undefined),
+  )) {
+    const inside = [...covered.values()].some(
+      (path) =>
+        startsWith(holds ?? read.path, path) &&
+        (holds === undefined || holds.length > path.length || kept.has(pathKey(path))),
+    );
+    const key = holds === undefined ? message : nameOf(holds);
+    if ((keeps !== undefined || !inside) && !reasons.has(key))
+      reasons.set(key, { file: read.at.file, line: read.at.line, message, ...(remedy && { remedy }) });
+  }
+  return [...reasons.values()];
 }

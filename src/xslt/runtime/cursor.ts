@@ -51,7 +51,7 @@ export class List extends Source {
 /** A node whose children are being tried against some steps. */
 interface Level {
   readonly parent: XmlNode;
-  readonly steps: readonly RouteStep[];
+  steps: readonly RouteStep[];
   last: XmlNode | null;
   /** For each predicate of the route, how many of these children it has been tried on. */
   readonly positions: number[];
@@ -128,9 +128,18 @@ export class Cursor extends Source {
       if (step.axis !== "child") this.descend(step);
       if (this.passes(child, step, level.positions)) this.arrive(child, step.next);
     }
-    while (this.tried.length > 0) level.positions[this.tried.pop()!]++;
+    if (this.tried.length > 0) this.count(level);
     level.last = child;
     this.accept(child);
+  }
+
+  private count(level: Level): void {
+    while (this.tried.length > 0) level.positions[this.tried.pop()!]++;
+    const isLive = (step: RouteStep) =>
+      step.limit === Infinity || level.positions[offsetsOf(this.route).get(step)!] < step.limit;
+    if (level.steps.every(isLive)) return;
+    level.steps = level.steps.filter(isLive);
+    if (level.steps.length === 0) this.levels!.pop();
   }
 
   private reset(): void {

@@ -29,6 +29,8 @@ export class Executable {
   readonly documents: Documents;
   readonly records: NodeTest | null;
   readonly countsSiblings: boolean;
+  /** What may be read from the input document at any time. */
+  readonly always: Demand;
   readonly escapes = new Escapes();
 
   private readonly entries = new Map<string, Entry>();
@@ -46,6 +48,7 @@ export class Executable {
     this.records = options.records === undefined ? null : recordTest(options.records);
     this.tracing = options.trace === true;
     this.countsSiblings = liveness.countsSiblings || this.tracing;
+    this.always = liveness.entry(program.focus);
     this.defaultMode = program.defaultMode.name;
     for (const [name, mode] of program.modes) {
       this.entries.set(name, { mode: compiled.modes.get(name)!, demand: liveness.initial(mode), projection: null });
@@ -63,7 +66,7 @@ export class Executable {
     if (this.tracing) return Projection.EVERYTHING;
     const entry = this.entry(options);
     const globals = this.compiled.globals.flatMap(({ reads }) => (reads === null ? [] : [reads.source]));
-    return (entry.projection ??= new Projector(this.escapes).document([entry.demand, ...globals]));
+    return (entry.projection ??= new Projector(this.escapes).document([entry.demand, this.always, ...globals]));
   }
 
   /** Runs a whole small document with plain code, if that proves possible. */

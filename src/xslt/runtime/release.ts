@@ -1,8 +1,8 @@
 /** Decides when to release, and keeps the account of what is held. */
 import { LimitError } from "../../xml/errors.js";
-import type { Escapes } from "../analyze/escapes.js";
 import type { Location } from "../errors.js";
 import type { Context } from "./context.js";
+import type { Executable } from "./executable.js";
 import { type Holder, Marker } from "./marker.js";
 import { detach, sweep } from "./sweep.js";
 
@@ -18,8 +18,7 @@ export class Release {
   constructor(
     private readonly context: Context,
     private readonly stylesheet: Holder,
-    private readonly escapes: Escapes,
-    private readonly countGaps: boolean,
+    private readonly executable: Executable,
   ) {}
 
   get held(): number {
@@ -43,10 +42,11 @@ export class Release {
   run(blame: Map<Location, number> | null = null): void {
     const { context } = this;
     const document = context.input!;
-    const marker = new Marker(context, this.escapes, blame);
+    const marker = new Marker(context, this.executable.escapes, blame);
     const { site } = context;
     context.inBackground = true;
     this.stylesheet.mark(marker);
+    marker.hold(document, this.executable.always);
     for (const [index, { reads }] of context.compiled.globals.entries()) {
       if (reads === null) continue;
       const value = context.globals[index];
@@ -56,7 +56,7 @@ export class Release {
     marker.finish();
     context.inBackground = false;
     context.site = site;
-    const kept = sweep(document, this.countGaps);
+    const kept = sweep(document, this.executable.countsSiblings);
     this.futile = kept - this.kept > this.unswept / 2;
     if (!this.futile) detach(document);
     this.kept = kept;

@@ -133,7 +133,7 @@ export class NativeRun implements Run {
       reader,
       machine,
       encoder,
-      release: new Release(context, machine, executable.escapes, executable.countsSiblings),
+      release: new Release(context, machine, executable),
     });
     this.inputRead = noInput;
     if (small && !noInput && this.queued <= this.limit) {

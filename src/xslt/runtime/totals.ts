@@ -18,7 +18,7 @@ export class Total implements Holder {
   private error: XsltError | null = null;
 
   constructor(
-    private readonly context: Context,
+    context: Context,
     private readonly tally: CompiledTally,
     start: XmlNode,
   ) {
