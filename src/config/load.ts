@@ -2,6 +2,7 @@
 import { tmpdir } from "node:os";
 import { pathKey } from "../gateway/generation.js";
 import type { Plan, Service } from "../gateway/model.js";
+import type { CompileOptions, Stylesheet } from "../xslt/stylesheet.js";
 import { Backends, checkTempDir } from "./backends.js";
 import { capacityOf, DEFAULT_LIMITS, loosest } from "./limits.js";
 import { loadOperations, type Operations } from "./operations.js";
@@ -15,13 +16,13 @@ export interface Config extends Plan {
   readonly file: string;
   readonly settings: Settings;
   readonly operations: Operations;
+  /** What each of the routes' stylesheets was compiled with. */
+  readonly compileOptions: ReadonlyMap<Stylesheet, CompileOptions>;
 }
 
 export interface LoadOptions extends ReadOptions {
   /** Its back ends are used again where their settings and files have not changed. */
   readonly previous?: Plan;
-  /** Compiles stylesheets so that they can be traced. */
-  readonly trace?: boolean;
 }
 
 export interface Loaded {
@@ -62,7 +63,7 @@ async function closeAll(closers: Surroundings["closers"]): Promise<void> {
 async function build(
   { place, written }: Reading,
   settings: Settings,
-  { previous, trace, offline }: LoadOptions,
+  { previous, offline }: LoadOptions,
   closers: Surroundings["closers"],
 ): Promise<Config> {
   const tempDir = place.resolve(settings.tempDir ?? tmpdir());
@@ -72,7 +73,7 @@ async function build(
   const backends = new Backends(place, written, tempDir);
   await backends.load(settings.backends, previous?.backends ?? []);
   if (offline) backends.standIn();
-  const stylesheets = new Stylesheets(place, settings.allowedFolders ?? [], { tempDir, trace });
+  const stylesheets = new Stylesheets(place, settings.allowedFolders ?? [], tempDir);
 
   const services: Service[] = [];
   for (const name of Object.keys(settings.services)) {
@@ -85,6 +86,7 @@ async function build(
     file: place.location.file,
     settings,
     operations,
+    compileOptions: stylesheets.compileOptions,
     services,
     backends: backends.all,
     limits,

@@ -63,7 +63,7 @@ export async function loadService(name: string, place: Place, around: Surroundin
     routes,
     limits: routes.length === 0 ? parent.limits : loosest(routes.map(({ limits }) => limits)),
     publicUrl: settings.publicUrl,
-    publish: bound.contract?.publish,
+    contract: bound.contract,
   };
 }
 
@@ -111,6 +111,7 @@ async function loadRoute(bound: BoundRoute<RouteSettings>, service: Parent, plac
     service: service.name,
     action: settings.action || undefined,
     element: elementOf(settings),
+    operation,
     oneWay,
     scope: settings.scope,
     ...chains,

@@ -18,17 +18,18 @@ const UNWRAP = `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/
 </xsl:stylesheet>`;
 
 export class Stylesheets {
+  readonly compileOptions = new Map<Stylesheet, CompileOptions>();
   private readonly compiled = new Map<string, Promise<Stylesheet>>();
   private unwrapper: Promise<Stylesheet> | undefined;
 
   constructor(
     private readonly root: Place,
     private readonly allowedFolders: readonly string[],
-    private readonly options: Pick<CompileOptions, "tempDir" | "trace">,
+    private readonly tempDir: string,
   ) {}
 
   unwrap(): Promise<Stylesheet> {
-    const { tempDir } = this.options;
+    const { tempDir } = this;
     return (this.unwrapper ??= compile(this.root.resolve("(unwrap).xsl"), { text: UNWRAP, tempDir }));
   }
 
@@ -41,7 +42,13 @@ export class Stylesheets {
     for (const chain of CHAINS) {
       for (const [index, path] of (route[chain] ?? []).entries()) {
         const records = chain === "fault" ? undefined : route.records?.[chain]?.[index];
-        const options = { ...this.options, allowedFolders, records, engine: route.engine, trusted: route.trusted };
+        const options = {
+          tempDir: this.tempDir,
+          allowedFolders,
+          records,
+          engine: route.engine,
+          trusted: route.trusted,
+        };
         const stylesheet = await this.compile(
           path,
           options,
@@ -62,6 +69,7 @@ export class Stylesheets {
     if (!this.compiled.has(key)) this.compiled.set(key, compile(file, options));
     try {
       const stylesheet = await this.compiled.get(key)!;
+      this.compileOptions.set(stylesheet, options);
       for (const each of stylesheet.files) place.track(each);
       return stylesheet;
     } catch (cause) {

@@ -6,6 +6,8 @@ import { Scope, splitQName } from "../xml/names.js";
 import { attributeValue, childElements, stringValue, type XmlNode } from "../xml/nodes.js";
 import { XsltError } from "../xslt/errors.js";
 
+const FIELD_AFTER_RECORDS = "SLUC0012";
+
 export const isBadMessage = (error: unknown): error is XmlError | MessageError =>
   error instanceof XmlError || error instanceof MessageError;
 
@@ -13,6 +15,10 @@ export function fromRequest(error: unknown): GatewayError {
   if (error instanceof XmlError) {
     if (error.kind === "doctype") return new GatewayError("DoctypeRefused", "A SOAP message must not have a DTD.");
     return new GatewayError("MalformedMessage", `The request is not well-formed XML: ${error.message}.`);
+  }
+  if (error instanceof XsltError && error.code === FIELD_AFTER_RECORDS) {
+    const reason = "The request has a field after its repeated elements that must come ahead of them.";
+    return new GatewayError("InvalidRequest", reason, { cause: error });
   }
   if (!(error instanceof LimitError)) return fromAnywhere(error);
   return new GatewayError("LimitExceeded", `The request was refused: ${error.message}.`, {

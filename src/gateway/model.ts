@@ -1,6 +1,8 @@
 /** What the loader builds and the gateway runs. Nothing here changes once it is built. */
 import type { IncomingMessage } from "node:http";
 import type { Backend, Target } from "../backends/backend.js";
+import type { Contract } from "../contract/contract.js";
+import type { Operation } from "../contract/operations.js";
 import type { QualifiedName } from "../soap/errors.js";
 import type { Part } from "../soap/roles.js";
 import type { MessageLimits } from "../soap/stage.js";
@@ -37,8 +39,7 @@ export interface Service {
   /** The most that any of its routes allows, which holds until the route is known. */
   readonly limits: Limits;
   readonly publicUrl: string | undefined;
-  /** The document that a query such as `wsdl` asks for, or undefined if it names none. */
-  readonly publish: ((query: string, publicUrl: string) => Buffer | undefined) | undefined;
+  readonly contract: Contract | undefined;
 }
 
 export interface Route extends Part {
@@ -47,6 +48,7 @@ export interface Route extends Part {
   readonly action: string | undefined;
   /** An empty local name stands for an empty Body. */
   readonly element: QualifiedName | undefined;
+  readonly operation: Operation | undefined;
   /** The contract gives its operation no reply. */
   readonly oneWay: boolean;
   readonly scope: "body" | "envelope";
