@@ -48,6 +48,9 @@ function hasBaseUri(node: XmlNode): boolean {
 }
 
 function documents(dynamic: Dynamic, site: CallSite, references: readonly Item[], baseNode?: XmlNode) {
+  if (baseNode !== undefined && !hasBaseUri(baseNode)) {
+    throw new XsltError("XTDE1162", "the second argument of document() has no base URI");
+  }
   const found = references.flatMap((reference) => {
     const relativeTo = baseNode ?? reference;
     const base = relativeTo instanceof XmlNode ? baseUriOf(dynamic, site, relativeTo) : site.baseUri;

@@ -38,7 +38,7 @@ const MALFORMED = /^:|%(?![\da-f]{2})|#[^#]*#/i;
 
 function resolveChecked(reference: string, base: string): AnyUri {
   const resolved = resolveUri(reference, base);
-  if (MALFORMED.test(reference) || MALFORMED.test(resolved) || URI.exec(resolved)![1] === undefined) {
+  if (MALFORMED.test(reference) || MALFORMED.test(base) || URI.exec(resolved)![1] === undefined) {
     throw new XsltError("FORG0002", `${quote(reference)} cannot be resolved against ${quote(base)}`);
   }
   return new AnyUri(resolved);

@@ -35,7 +35,7 @@ export function civilDate(days: number): { year: number; month: number; day: num
 /** Monday is 1 and Sunday is 7. */
 export const weekday = (days: number): number => ((((days + 3) % 7) + 7) % 7) + 1;
 
-/** By ISO 8601, a week belongs to the year and the month that its Thursday is in. */
+/** By ISO 8601, a week belongs to the year that its Thursday is in. */
 const thursdayOf = (days: number) => civilDate(days + 4 - weekday(days));
 
 export function weekOfYear(days: number): number {
@@ -43,4 +43,8 @@ export function weekOfYear(days: number): number {
   return Math.ceil(dayOfYear(year, month, day) / 7);
 }
 
-export const weekOfMonth = (days: number): number => Math.ceil(thursdayOf(days).day / 7);
+/** The days ahead of a month's first week are in the last week of the month before. Those at its end stay in it. */
+export function weekOfMonth(days: number): number {
+  const thursday = civilDate(days).day + 4 - weekday(days);
+  return Math.ceil((thursday > 0 ? thursday : thursdayOf(days).day) / 7);
+}

@@ -37,7 +37,13 @@ export function findCollation(options: { uri?: string; lang?: string; caseOrder?
   if (uri === CODEPOINT_COLLATION || (uri === undefined && lang === "" && caseOrder === "")) return compareCodepoints;
   if (uri !== undefined) return remember(collations, `uri ${uri}`, () => namedCollation(uri));
   const caseFirst = caseOrder === "upper-first" ? "upper" : "lower";
-  return remember(collations, `${caseFirst} ${lang}`, () => collator(lang, { caseFirst }));
+  return remember(collations, `${caseFirst} ${lang}`, () => collator(checkLanguage(lang), { caseFirst }));
+}
+
+/** For a `lang` attribute, which may be empty. A locale's spelling, en_US, is taken too. */
+export function checkLanguage(lang: string): string {
+  if (/^(?:[a-z]{1,8}(?:[-_][a-z\d]{1,8})*)?$/i.test(lang)) return lang.replaceAll("_", "-");
+  throw new XsltError("XTDE0030", `${quote(lang)} is not a language code`);
 }
 
 /** An unknown language falls back to English, never to the host's own. */

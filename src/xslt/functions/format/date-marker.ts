@@ -4,7 +4,7 @@ import { dayOfYear, weekday, weekOfMonth, weekOfYear } from "../../values/calend
 import { type DateTime, timezoneString, twoDigits } from "../../values/dates.js";
 import { quote } from "../../values/text.js";
 import { type Grouping, inFamily, writeDigits, zeroOf } from "./digits.js";
-import { type DigitPattern, digitNumbering, letterNumbering, PLAIN_DIGITS, readDigitPattern } from "./integer.js";
+import { digitNumbering, letterNumbering, PLAIN_DIGITS, readDigitPattern } from "./integer.js";
 
 export type DateWriter = (value: DateTime) => string;
 
@@ -111,7 +111,7 @@ function numberWriter({ component, token, modifier, least, most }: Marker): Date
 
 /** A fraction's pattern is that of an integer, mirrored. Digits that do not fit are dropped, not rounded. */
 function fractionWriter({ token, least = 1, most }: Marker): DateWriter {
-  const pattern: DigitPattern = readDigitPattern([...token].reverse().join(""), "FOFD1340") ?? PLAIN_DIGITS;
+  const pattern = readDigitPattern([...token].reverse().join(""), "FOFD1340") ?? PLAIN_DIGITS;
   const shortest = Math.max(least, pattern.mandatory);
   const longest = Math.max(shortest, most ?? (pattern.width > 1 ? pattern.width : Infinity));
   const grouping: Grouping | null =
@@ -122,7 +122,7 @@ function fractionWriter({ token, least = 1, most }: Marker): DateWriter {
 
 const MILITARY_ZONES = "YXWVUTSRQPONZABCDEFGHIKLM";
 
-function timezoneWriter({ component, token, modifier }: Marker): DateWriter {
+function timezoneWriter({ component, token, modifier, most = Infinity }: Marker): DateWriter {
   if (token === "Z") {
     return ({ timezone }) =>
       timezone === null ? "J" : (MILITARY_ZONES[timezone / 60 + 12] ?? timezoneString(timezone));
@@ -142,7 +142,11 @@ function timezoneWriter({ component, token, modifier }: Marker): DateWriter {
     if (timezone === 0 && modifier.endsWith("t")) return "Z";
     const hours = String(Math.floor(Math.abs(timezone) / 60)).padStart(joined ? width - 2 : width, "0");
     const minutes = Math.abs(timezone) % 60;
-    const tail = joined ? twoDigits(minutes) : separator || minutes > 0 ? (separator ?? ":") + twoDigits(minutes) : "";
+    const tail = joined
+      ? twoDigits(minutes)
+      : (separator && most >= 6) || minutes > 0
+        ? (separator ?? ":") + twoDigits(minutes)
+        : "";
     return `${component === "z" ? "GMT" : ""}${timezone < 0 ? "-" : "+"}${inFamily(hours + tail, zero)}`;
   };
 }
@@ -156,7 +160,7 @@ export function markerWriter(text: string, type: string, names: DateNames, calen
   if (component === "f") return fractionWriter(marker);
   if (component === "Z" || component === "z") return timezoneWriter(marker);
   const named = isNameToken(token) ? marker : { ...marker, token: DEFAULT_TOKENS[component] };
-  if (component === "P") return nameWriter(named, ["am", "pm"], ({ hour }) => Number(hour >= 12));
+  if (component === "P") return nameWriter({ ...named, least: 0 }, ["am", "pm"], ({ hour }) => Number(hour >= 12));
   if (component === "C") return nameWriter(named, [calendar], () => 0);
   if (component === "E") {
     return calendar === "ISO"

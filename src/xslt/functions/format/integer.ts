@@ -2,6 +2,7 @@
 import { XsltError } from "../../errors.js";
 import { quote } from "../../values/text.js";
 import { fn, prepared } from "../define.js";
+import { ranges } from "../ranges.js";
 import { type Grouping, groupingOf, isDigit, writeDigits, zeroOf } from "./digits.js";
 import { cardinalWords, ordinalSuffix, ordinalWords } from "./english.js";
 
@@ -68,19 +69,27 @@ function roman(value: bigint): string {
   return text;
 }
 
-const ALPHABETS = ["abcdefghijklmnopqrstuvwxyz", "αβγδεζηθικλμνξοπρστυφχψω", "абвгдежзиклмнопрстуфхцчшщыэюя"].flatMap(
-  (letters) => [letters, letters.toUpperCase()],
-);
+const charactersOf = (list: string): string[] =>
+  ranges(list).flatMap(([first, last]) =>
+    Array.from({ length: last - first + 1 }, (_, at) => String.fromCodePoint(first + at)),
+  );
 
-function alphabetic(value: bigint, letters: string): string {
+/** Latin, Greek and Cyrillic, in each case. */
+const ALPHABETS = ["61-7A", "41-5A", "3B1-3C9", "391-3A1 3A3-3A9", "430-44F", "410-42F"].map(charactersOf);
+
+function alphabetic(value: bigint, letters: readonly string[]): string {
   const base = BigInt(letters.length);
   let text = "";
   for (let left = value; left > 0n; left = (left - 1n) / base) text = letters[Number((left - 1n) % base)] + text;
   return text || "0";
 }
 
-/** The numbers 1 to 20 in circles, in brackets and with full stops are each a run of characters. */
-const ENCLOSED = ["①", "⑴", "⒈"];
+/** Series in which a number is one character, such as ① and ⑴. Each starts at zero, for which most borrow "0". */
+const SERIES = `24EA 2460-2473 3251-325F 32B1-32BF, 30 2474-2487, 30 2488-249B, 30 2776-277F 24EB-24F4, 30 24F5-24FE,
+1F10B 2780-2789, 1F10C 278A-2793, 1F101-1F10A, 30 3220-3229, 30 3280-3289, 30 10107-10110, 30 102E1-102EA,
+30 10E60-10E69, 30 11052-1105B, 30 111E1-111EA, 30 1D360-1D368, 30 1E8C7-1E8CF`
+  .split(/,\s/)
+  .map(charactersOf);
 
 /** Null for a token that names no sequence of letters or words. */
 export function letterNumbering(token: string, ordinal: boolean): Numbering | null {
@@ -90,10 +99,8 @@ export function letterNumbering(token: string, ordinal: boolean): Numbering | nu
   if (token === "W") return (value) => inWords(value).toUpperCase();
   if (token === "i") return roman;
   if (token === "I") return (value) => roman(value).toUpperCase();
-  if (ENCLOSED.includes(token)) {
-    return (value) =>
-      value < 1n || value > 20n ? String(value) : String.fromCharCode(token.charCodeAt(0) + Number(value) - 1);
-  }
+  const series = SERIES.find((characters) => characters[1] === token);
+  if (series !== undefined) return (value) => series[Number(value)] ?? String(value);
   const letters = ALPHABETS.find((alphabet) => alphabet[0] === token);
   return letters === undefined ? null : (value) => alphabetic(value, letters);
 }

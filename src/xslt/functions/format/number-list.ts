@@ -1,5 +1,6 @@
 /** Writes the numbers that xsl:number found or was given. */
 import { XsltError } from "../../errors.js";
+import { checkLanguage } from "../../values/collation.js";
 import { Decimal } from "../../values/decimal.js";
 import type { Item } from "../../values/items.js";
 import { compatString } from "../../values/numbers.js";
@@ -55,7 +56,8 @@ export const FORMAT_NUMBER_LIST = inNamespace("urn:sluice:internal").bound(
   ({ compat }) => {
     const formats = prepared(readFormat);
     return (items: Item[], ...options: Option[]) => {
-      const [format, , , separator, size, ordinal, startAt] = options;
+      const [format, lang, , separator, size, ordinal, startAt] = options;
+      if (lang) checkLanguage(lang.trim());
       const { prefix, suffix, tokens } = formats(format ?? "1");
       const grouping = separator && Number(size) >= 1 ? everyGroup(Math.floor(Number(size)), separator) : null;
       const isOrdinal = ordinal !== null && !["", "no", "false", "0"].includes(ordinal.trim());

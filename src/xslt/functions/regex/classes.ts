@@ -1,13 +1,5 @@
 /** What the class escapes of XPath's regular expressions stand for, as the inside of a JavaScript class. */
-
-type Ranges = readonly (readonly number[])[];
-
-/** Reads "41-5A 5F". */
-const ranges = (list: string): Ranges =>
-  list.split(" ").map((range) => {
-    const [first, last = first] = range.split("-");
-    return [Number.parseInt(first, 16), Number.parseInt(last, 16)];
-  });
+import { type Ranges, ranges } from "../ranges.js";
 
 /** No code point is special when it is written this way. */
 export const literal = (code: number): string => `\\u{${code.toString(16)}}`;
