@@ -1,4 +1,5 @@
 /** SQL Server, through tedious. */
+import { isIP } from "node:net";
 import { Connection, type ConnectionConfiguration, Request, RequestError, TYPES } from "tedious";
 import { type Endpoint, partsOf } from "./database/endpoint.js";
 import { connectionLost, DatabaseFailure, SqlError } from "./database/failure.js";
@@ -67,7 +68,8 @@ function configure({ url, password, tls, connectTimeout }: Endpoint): Connection
       appName: "sluice",
       encrypt: tls !== false,
       trustServerCertificate: !rejectUnauthorized,
-      serverName: servername,
+      // tedious would send an IP address as the name, which newer versions of Node refuse.
+      serverName: servername ?? (isIP(host) && !rejectUnauthorized ? "localhost" : undefined),
       cryptoCredentialsDetails: { ca, cert, key },
       connectTimeout,
       requestTimeout: 0,

@@ -15,6 +15,17 @@ export const postgresFolder = [
   ...process.env.PATH.split(delimiter),
 ].find((folder) => existsSync(join(folder, "initdb")) && existsSync(join(folder, "postgres")));
 
+/** Every value of every row, read on a connection of its own. */
+export async function queryPostgres(login, text) {
+  const client = new pg.Client(login).on("error", () => {});
+  await client.connect();
+  try {
+    return (await client.query({ text, rowMode: "array" })).rows?.flat();
+  } finally {
+    await client.end();
+  }
+}
+
 /** A real server in a temporary folder, with `sql` run in it. */
 export async function startPostgres(sql) {
   const folder = mkdtempSync(join(tmpdir(), "sluice-postgres-"));
@@ -30,16 +41,8 @@ export async function startPostgres(sql) {
   const setup = "-U sluice -A scram-sha-256 -E UTF8 --locale C --no-sync".split(" ");
   await promisify(execFile)(join(postgresFolder, "initdb"), [...setup, "-D", data, "--pwfile", passwordFile], options);
 
-  async function query(text) {
-    const client = new pg.Client({ host: "127.0.0.1", port, user: "sluice", password: PASSWORD, database: "postgres" });
-    client.on("error", () => {});
-    await client.connect();
-    try {
-      return (await client.query({ text, rowMode: "array" })).rows?.flat();
-    } finally {
-      await client.end();
-    }
-  }
+  const login = { host: "127.0.0.1", port, user: "sluice", password: PASSWORD, database: "postgres" };
+  const query = (text) => queryPostgres(login, text);
 
   // With fsync off, a commit still outlives the server's crash, though not the machine's.
   const settings = { port, listen_addresses: "127.0.0.1", unix_socket_directories: "", fsync: "off", ssl: "on" };

@@ -163,7 +163,7 @@ class Session {
       }
       const [, quoted, , , list] = new RegExp(`^exec (${NAME.source}) (.*);$`).exec(line);
       const { parameters, run } = this.find(quoted);
-      const given = [...list.matchAll(/@(\w+) = (@\w+)( output)?/g)];
+      const given = [...list.matchAll(/@(\w+) = (@\w+|null)( output)?/g)];
       const values = Object.fromEntries(given.map(([, name, variable]) => [name, evaluate(variable)]));
       for (const { name, type } of parameters) {
         const value = values[name.slice(1)];
