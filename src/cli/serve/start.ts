@@ -8,6 +8,7 @@ import { Log } from "../../admin/log.js";
 import { LogOutput } from "../../admin/log-output.js";
 import { createAdmin } from "../../admin/server.js";
 import { Reloader } from "../../config/reload.js";
+import type { Instance } from "./instance.js";
 import { listen, StartError, stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 import { readOperations, type ServeOptions } from "./settings.js";
@@ -15,6 +16,7 @@ import { readOperations, type ServeOptions } from "./settings.js";
 export interface Serving {
   readonly listenUrl: string;
   readonly adminUrl: string;
+  readonly workbenchUrl: string | undefined;
   /** Settles with the exit status once a signal or `stop` has drained the gateway. */
   readonly stopped: Promise<number>;
   stop(): Promise<number>;
@@ -31,13 +33,18 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   const { logLevel } = options;
   const { workers: count, shutdown, reload } = operations;
 
+  const workbench = operations.workbench
+    ? new (await import("../../admin/workbench/workbench.js")).Workbench()
+    : undefined;
+
   let runner: Runner;
+  let instance: Instance | undefined;
   if (count > 1) {
     const { Workers } = await import("./workers.js");
     runner = new Workers({ file, logLevel, count, drainTime: shutdown.timeout }, logger, output.write);
   } else {
     const { Instance } = await import("./instance.js");
-    runner = new Instance({ file, logLevel }, log);
+    runner = instance = new Instance({ file, logLevel, recorder: workbench?.recorder }, log);
   }
   const first = await runner.start();
   if (!first.ok) throw new StartError(first.problems);
@@ -64,6 +71,7 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
     await close(0);
     throw error;
   }
+  if (workbench) app.use(workbench.routes({ running: instance!, reloader, listenUrl }));
   // Running out of file descriptors must cost one connection, not the process.
   for (const server of [admin, runner.server]) {
     server.on("error", (error) => logger.error({ error: error.message }, "a connection could not be accepted"));
@@ -100,10 +108,14 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   process.on("SIGTERM", onStop).on("SIGINT", onStop).on("SIGHUP", onReload);
   process.on("exit", () => log.flush());
 
-  logger.info({ listen: listenUrl, admin: adminUrl, workers: count, pid: process.pid }, "listening");
+  const workbenchUrl = workbench && `${adminUrl}/`;
+  logger.info(
+    { listen: listenUrl, admin: adminUrl, workbench: workbenchUrl, workers: count, pid: process.pid },
+    "listening",
+  );
   log.flush();
   await output.flushed();
-  return { listenUrl, adminUrl, stopped, stop };
+  return { listenUrl, adminUrl, workbenchUrl, stopped, stop };
 }
 
 function ownFamilies({ counts, latest, succeededAt }: Reloader, output: LogOutput): Family[] {
