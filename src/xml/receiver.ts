@@ -48,7 +48,8 @@ export function elementScope(outer: Scope, name: Name, namespaces: Scope): Scope
   let scope = outer;
   let complete = (namespaces.lookup(name.prefix) || name.uri) === name.uri;
   for (const [prefix, uri] of [...wanted].reverse()) {
-    if (uri === "") complete &&= prefix === name.prefix;
+    // A copied xmlns="" stays, since names in content, such as an xsi:type, are resolved against it.
+    if (uri === "" && prefix !== "") complete = false;
     else if ((prefix !== name.prefix || uri === name.uri) && outer.lookup(prefix) !== uri)
       scope = scope.declare(prefix, uri);
   }
@@ -65,9 +66,10 @@ export function attributeName(scope: Scope, name: Name): Name {
   for (const [prefix, uri] of scope.bindings()) {
     if (uri === name.uri && prefix !== "") return new Name(prefix, uri, name.local);
   }
-  let suffix = 0;
-  while (scope.lookup(`ns${suffix}`) !== undefined) suffix++;
-  return new Name(`ns${suffix}`, name.uri, name.local);
+  const stem = name.prefix === "" ? "ns" : `${name.prefix}_`;
+  let suffix = name.prefix === "" ? 0 : 1;
+  while (scope.lookup(stem + suffix) !== undefined) suffix++;
+  return new Name(stem + suffix, name.uri, name.local);
 }
 
 /** Adds a namespace node to an element, unless that would change a binding that the element has made or relies on. */

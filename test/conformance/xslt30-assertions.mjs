@@ -16,7 +16,7 @@ export const expectedText = ({ get, children }, folder) =>
   get.file ? decodeText(readFileSync(join(folder, get.file)), get.encoding) : textOf(children);
 
 /** The line end after a declaration is the serializer's, and no part of the tree. */
-const contentOf = (text) => withoutProlog(text.replace(/^(<\?xml\s[^>]*\?>)\n/, "$1"));
+const contentOf = (text) => withoutProlog(text.replace(/^(<\?xml\s[^>]*\?>)\n(?=<)/, "$1"));
 
 function stringValue(text) {
   try {
@@ -55,18 +55,18 @@ const ON_RESULTS = {
     const fault = sameText(contentOf(expected).trim(), contentOf(actual).trim());
     return fault && assertion.get.method !== "text" ? sameTree(expected, actual, true) : fault;
   },
-  "serialization-matches"(assertion, { text }, folder) {
+  "serialization-matches"(assertion, outcome, folder) {
+    const text = (outcome.bytes.toString("utf8", 0, 3) === "\uFEFF" ? "\uFEFF" : "") + outcome.text;
     const params = { text, pattern: expectedText(assertion, folder), flags: assertion.get.flags ?? "" };
     return evaluate("matches($text, $pattern, $flags)", null, { params }) ? undefined : `no match: ${params.pattern}`;
   },
   "assert-message"(assertion, { messages }, folder) {
-    // A caller is given a message's text, and not its markup.
+    // A message is given as XML if it has markup, and otherwise as plain text.
     const [inner] = elements(assertion);
-    const expected = inner.local === "assert-xml" && stringValue(expectedText(inner, folder));
     const fits = (message) =>
-      expected === false
-        ? !judge(inner, { text: message.replaceAll("&", "&amp;").replaceAll("<", "&lt;") }, folder)
-        : normalized(message) === normalized(expected);
+      [message, message.replaceAll("&", "&amp;").replaceAll("<", "&lt;")].some(
+        (text) => !judge(inner, { text }, folder),
+      );
     return messages.some(fits) ? undefined : `no such message among ${JSON.stringify(messages)}`;
   },
   // The specification requires no warning.

@@ -65,7 +65,8 @@ function unmetSetup(setup, folder) {
   return undefined;
 }
 
-function readCase(testCase, testSet, folder) {
+function readCase(testCase, testSet, catalog) {
+  const folder = dirname(catalog);
   const [own] = elements(testCase, "environment");
   const environment = own?.get.ref ? elements(testSet, "environment").find(({ get }) => get.name === own.get.ref) : own;
   const setup = [...elements(elements(testCase, "test")[0]), ...elements(environment)];
@@ -89,6 +90,7 @@ function readCase(testCase, testSet, folder) {
     counted: /XSLT(10|20)/.test(spec) && !errorOnly(assertion),
     file: stylesheet && join(folder, stylesheet.get.file),
     sourceFile: source?.get.file && join(folder, source.get.file),
+    catalog,
     sourceText: source && textOf(elements(source, "content")),
     params: given("param").map((param) => ({ name: expandedName(param), select: param.get.select })),
     initialTemplate: expandedName(given("initial-template")[0]),
@@ -104,6 +106,6 @@ export function list(suites, _, wantsSet) {
     .filter(({ get }) => wantsSet(get.name) && existsSync(join(folder, get.file)))
     .flatMap(({ get }) => {
       const testSet = rootOf(join(folder, get.file));
-      return elements(testSet, "test-case").map((each) => readCase(each, testSet, dirname(join(folder, get.file))));
+      return elements(testSet, "test-case").map((each) => readCase(each, testSet, join(folder, get.file)));
     });
 }

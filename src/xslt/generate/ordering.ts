@@ -1,7 +1,7 @@
 /** Sorting, numbering, and the patterns that numbering and grouping test. */
 import { countsByName } from "../analyze/reads.js";
 import { isClosed } from "../analyze/walk.js";
-import type { ExprOf, Pattern, SortKey } from "../ir.js";
+import type { Expr, ExprOf, Pattern, SortKey } from "../ir.js";
 import type { Numbering } from "../runtime/numbering.js";
 import { type Code, js } from "./code.js";
 import { boxed, nodeOf } from "./items.js";
@@ -22,7 +22,9 @@ export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], ite
         position,
         size,
       );
-      unit.emit(js`${values}.push(${boxed(single(unit, select, compat ? null : "XTTE1020"))});`);
+      unit.inFrame({ focus }, () =>
+        unit.emit(js`${values}.push(${boxed(single(unit, select, compat ? null : "XTTE1020"))});`),
+      );
     });
     const options = [order, dataType, caseOrder, lang, collation].map((option) => optionalString(unit, option));
     return unit.copy(js`sortKey(${values}, ${compat}, ${options})`);
@@ -33,6 +35,16 @@ export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], ite
 export const sort = (unit: Unit, { operand, keys }: ExprOf<"sort">): Code =>
   sortedBy(unit, unit.hold(all(unit, operand)), keys, (item) => item);
 
+/** From 2.0 on, a pattern that raises an error does not match. */
+export function patternHolds(unit: Unit, condition: Expr): Code {
+  if (unit.analysis.program.compat) return truth(unit, condition);
+  const result = unit.variable(js`false`);
+  const error = unit.fresh("error");
+  unit.block(js`try`, () => unit.emit(js`${result} = ${truth(unit, condition)};`));
+  unit.block(js`catch (${error})`, () => unit.emit(js`recoverInPattern(${error});`));
+  return result;
+}
+
 /** Whether the node matches any of the patterns. */
 export function matches(unit: Unit, node: Code, patterns: readonly Pattern[]): Code {
   const result = unit.variable(js`false`);
@@ -40,7 +52,7 @@ export function matches(unit: Unit, node: Code, patterns: readonly Pattern[]): C
     unit.block(js`if (!${result})`, () =>
       ifPasses(unit, nodeTest(unit, node, test), () => {
         unit.bind(focus, node, js`1`, js`1`);
-        unit.emit(js`${result} = ${condition === null ? true : truth(unit, condition)};`);
+        unit.emit(js`${result} = ${condition === null ? true : patternHolds(unit, condition)};`);
       }),
     );
   }

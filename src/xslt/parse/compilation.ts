@@ -16,6 +16,8 @@ export interface DeclaredFunction {
 export class Compilation {
   /** This serves static expressions, which see no declarations. */
   readonly isStatic: boolean;
+  /** xml:base gives some instruction a base URI of its own, which the nodes that it makes do not remember. */
+  readonly changesBase: boolean;
   readonly focus = newFocus();
   readonly globals = new Map<string, Global>();
   readonly templates: Template[] = [];
@@ -36,14 +38,16 @@ export class Compilation {
   /** Uses of extensions that we lack, and the names that function-available or element-available ask about. */
   readonly missing: { readonly name: string; readonly error: XsltError }[] = [];
   readonly probed = new Set<string>();
+  hasNextMatch = false;
   /** Work that needs every body to have been read. */
   readonly finishers: (() => void)[] = [];
 
   constructor(
     readonly sources: SourceFiles,
-    { isStatic = false } = {},
+    { isStatic = false, changesBase = false } = {},
   ) {
     this.isStatic = isStatic;
+    this.changesBase = changesBase;
   }
 
   mode(name: string): Mode {

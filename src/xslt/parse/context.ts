@@ -44,6 +44,8 @@ export class Context {
   readonly inRule: boolean = false;
   readonly inPattern: boolean = false;
   readonly inExsltFunction: boolean = false;
+  /** What is made here goes into a variable, a parameter or a function's result. */
+  readonly isTemporary: boolean = false;
   /** A constant test keeps this from ever running. */
   readonly unreachable: boolean = false;
   readonly variables: Variables | null = null;

@@ -1,11 +1,13 @@
 /** Gathers the declarations of a stylesheet and of all that it includes and imports. */
+import { XML_NAMESPACE } from "../../xml/names.js";
+import type { Expr } from "../ir.js";
 import { Compilation } from "./compilation.js";
 import { Context } from "./context.js";
 import { isWhitespace, isXslt, type Settings, StyleElement } from "./element.js";
 import { EXSLT_FUNCTIONS, XSLT } from "./namespaces.js";
 import { applySettings, INITIAL_SETTINGS } from "./settings.js";
-import type { SourceElement, SourceFiles } from "./source.js";
-import { declareStatic, isIncluded, resolveShadows } from "./static.js";
+import { findAttribute, type SourceElement, type SourceFiles } from "./source.js";
+import { isIncluded, resolveShadows, staticValue } from "./static.js";
 import { checkAttributes, checkContent, misplaced, UNSUPPORTED_ELEMENTS, VOCABULARY } from "./vocabulary.js";
 
 /** A module with those that it includes. */
@@ -17,6 +19,8 @@ export interface Level {
 export interface Declaration {
   readonly element: StyleElement;
   readonly level: Level;
+  /** The value of a static variable or parameter. */
+  readonly constant?: () => Expr;
 }
 
 const MOST_MODULES = 2000;
@@ -28,6 +32,8 @@ export class Loader {
   private statics: Context | undefined;
   private nextPrecedence = 0;
   private modules = 0;
+  /** Some element below a module's root has xml:base. */
+  changesBase = false;
 
   constructor(private readonly sources: SourceFiles) {
     this.compilation = new Compilation(sources, { isStatic: true });
@@ -83,8 +89,12 @@ export class Loader {
     }
     this.fill(element, source);
     if (element.local === "include" || element.local === "import") this.follow(element, level);
-    else this.declarations.push({ element, level });
-    if (element.flag("static")) this.statics = declareStatic(this.staticContext(element));
+    else if (element.flag("static")) {
+      const context = this.staticContext(element);
+      const constant = staticValue(context);
+      this.statics = context.define(element.ownName(), constant);
+      this.declarations.push({ element, level, constant });
+    } else this.declarations.push({ element, level });
   }
 
   private follow(element: StyleElement, level: Level): void {
@@ -113,6 +123,7 @@ export class Loader {
     resolveShadows(context);
     applySettings(element);
     checkAttributes(element);
+    this.changesBase ||= inherited !== INITIAL_SETTINGS && findAttribute(element, XML_NAMESPACE, "base") !== undefined;
     return element;
   }
 

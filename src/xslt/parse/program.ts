@@ -20,10 +20,11 @@ import { SourceFiles } from "./source.js";
 export function parseStylesheet(path: string, options: CompileOptions = {}): Program {
   const file = resolve(path);
   const sources = new SourceFiles(options.allowedFolders);
-  const { root, declarations } = new Loader(sources).load(sources.module(file, { text: options.text }));
+  const loader = new Loader(sources);
+  const { root, declarations } = loader.load(sources.module(file, { text: options.text }));
   const named = (...locals: string[]) => declarations.filter(({ element }) => locals.includes(element.local));
 
-  const compilation = new Compilation(sources);
+  const compilation = new Compilation(sources, { changesBase: loader.changesBase });
   const output = outputSettings(named("output"), named("template"));
   const defaultMode = compilation.mode(root.settings.defaultMode);
   const onNoMatch = declareModes(named("mode"), compilation);
@@ -41,8 +42,9 @@ export function parseStylesheet(path: string, options: CompileOptions = {}): Pro
   templates.readBodies();
   compilation.mode("");
   templates.addRules();
+  const style = { at: root.at, compat: root.compat && named("template").every(({ element }) => element.compat) };
   for (const mode of compilation.modes.values()) {
-    addBuiltInRules(mode, onNoMatch.get(mode.name) ?? "text-only-copy", root, compilation);
+    addBuiltInRules(mode, onNoMatch.get(mode.name) ?? "text-only-copy", style, compilation);
   }
   compilation.finish();
 

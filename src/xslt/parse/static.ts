@@ -43,14 +43,14 @@ export function resolveShadows(context: Context, only?: string): void {
   }
 }
 
-/** The context with a static variable or parameter added. Nothing supplies a static parameter: it keeps its default. */
-export function declareStatic(context: Context): Context {
+/** The value of a static variable or parameter. Nothing supplies a static parameter: it keeps its default. */
+export function staticValue(context: Context): () => Expr {
   const { element } = context;
   if (element.children.length > 0) throw element.error("XTSE0010", `a static ${element.label} must be empty`);
   if (element.flag("required")) throw element.unsupported("a required static parameter");
   element.choice("visibility", ["private"]);
-  const name = element.ownName();
-  if (context.variable(name) !== undefined) throw element.unsupported("a static variable that is declared twice");
+  if (context.variable(element.ownName()) !== undefined)
+    throw element.unsupported("a static variable that is declared twice");
   const value = evaluate(variableValue(context, "XTTE0570"), context, `a static ${element.label}`);
-  return context.define(name, () => sequence(value.map(literal)));
+  return () => sequence(value.map(literal));
 }

@@ -1,6 +1,6 @@
 /** xsl:message and xsl:catch. */
 import { OutputError } from "../../xml/errors.js";
-import { childElements, stringValue, type XmlNode } from "../../xml/nodes.js";
+import { children, stringValue, TEXT, type XmlNode } from "../../xml/nodes.js";
 import { serialize } from "../../xml/writer.js";
 import { ERROR_NAMESPACE, type Location, XsltError } from "../errors.js";
 import type { Catch, QName } from "../ir.js";
@@ -15,7 +15,7 @@ export function message(
   code: QName | null,
   at: Location,
 ): void {
-  const text = childElements(content).length === 0 ? stringValue(content) : serialize(content);
+  const text = children(content).every(({ kind }) => kind === TEXT) ? stringValue(content) : serialize(content);
   if (!terminate) {
     context.message(text, at);
     return;

@@ -28,4 +28,10 @@ export function nextRule(
   return current.mode.rules.find((rule) => eligible(rule) && matches(context, rule, node))!;
 }
 
+/** Throws on whatever is not the pattern's own fault: a limit, a wait for input, a circular definition or a stop. */
+export function recoverInPattern(error: unknown): void {
+  const isOwn = error instanceof XsltError && !/^(SLUC|XTDE0640|XTDE0050)/.test(error.code) && !error.details.content;
+  if (!isOwn) throw error;
+}
+
 export const withTunnel = (tunnel: Tunnel, added: [string, Items][]): Tunnel => new Map([...(tunnel ?? []), ...added]);

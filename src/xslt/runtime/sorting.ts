@@ -1,15 +1,26 @@
 /** xsl:sort and xsl:for-each-group. Generated code evaluates the keys. */
 import { stringValue, XmlNode } from "../../xml/nodes.js";
-import { compareCodepoints, findCollation } from "../values/collation.js";
+import { XsltError } from "../errors.js";
+import { type Collation, compareCodepoints, findCollation } from "../values/collation.js";
 import { atomicKey, sortCompare } from "../values/compare.js";
 import { type Atomic, type Item, Untyped } from "../values/items.js";
-import { atomize, compatItemNumber, compatItemString, itemString } from "../values/sequences.js";
+import { atomize, compatItemNumber, compatItemString, itemNumber, itemString } from "../values/sequences.js";
 import type { Items } from "./compiled.js";
 import { fail } from "./sequences.js";
 
 type Comparer = (a: number, b: number) => number;
 
 const SURROGATE = /[\ud800-\udfff]/;
+const LANGUAGE = /^[a-z]{1,8}(-[a-z0-9]{1,8})*$/i;
+
+/** `code` is the instruction's own error for a collation that is not known. */
+function collationFor(code: string, options: Parameters<typeof findCollation>[0]): Collation {
+  try {
+    return findCollation(options);
+  } catch (error) {
+    throw error instanceof XsltError ? new XsltError(code, error.message) : error;
+  }
+}
 
 /** Compares two items by their places in `keys`. The options are as xsl:sort gives them. */
 export function sortKey(
@@ -23,13 +34,14 @@ export function sortKey(
 ): Comparer {
   const direction = oneOf("order", order, "ascending", "descending") === "descending" ? -1 : 1;
   const type = dataType?.includes(":") ? null : oneOf("data-type", dataType, "text", "number");
-  const collate = findCollation({
+  if (!compat && lang?.trim() && !LANGUAGE.test(lang.trim())) fail("XTDE0030", `"${lang}" is not a language code`);
+  const collate = collationFor("XTDE1035", {
     uri: uri ?? undefined,
     lang: lang?.trim() || undefined,
     caseOrder: oneOf("case-order", caseOrder, "upper-first", "lower-first") ?? undefined,
   });
   if (type === "number") {
-    const values = keys.map((key) => (key === null ? Number.NaN : compatItemNumber(key)));
+    const values = keys.map((key) => (key === null ? Number.NaN : (compat ? compatItemNumber : itemNumber)(key)));
     const rank = (value: number) => (Number.isNaN(value) ? 0 : 1);
     return (a, b) =>
       direction * (values[a] < values[b] ? -1 : values[a] > values[b] ? 1 : rank(values[a]) - rank(values[b]));
@@ -93,7 +105,7 @@ export class Grouper {
   private ended = true;
 
   constructor(collation: string | null) {
-    const collate = collation === null ? compareCodepoints : findCollation({ uri: collation });
+    const collate = collation === null ? compareCodepoints : collationFor("XTDE1110", { uri: collation });
     this.collate = collate === compareCodepoints ? null : collate;
   }
 

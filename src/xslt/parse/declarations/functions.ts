@@ -54,7 +54,10 @@ function declareFunction(element: StyleElement, compilation: Compilation): () =>
   const target: UserFunction = { at: element.at, name, params, result: declaredType(element), body: sequence() };
   compilation.functions.set(`${name}#${params.length}`, { target, takesContext: false });
   return () => {
-    const context = params.reduce((outer, { binding }) => outer.bind(binding), Context.of(compilation, element));
+    const context = params.reduce(
+      (outer, { binding }) => outer.bind(binding),
+      Context.of(compilation, element).with({ isTemporary: true }),
+    );
     const result = asSequence(body(context, element.childrenExcept("param")));
     target.body = convert(result, target.result, "XTTE0780");
   };

@@ -16,7 +16,7 @@ export function declareGlobals(declarations: Declaration[], compilation: Compila
     compilation.globals.set(name, { at: element.at, binding: { name }, isParam, type, select: sequence() });
   }
   return () => {
-    for (const [name, { element }] of chosen) {
+    for (const [name, { element, constant }] of chosen) {
       const global: Global = compilation.globals.get(name)!;
       if (element.flag("tunnel")) throw element.error("XTSE0020", "a global parameter cannot be a tunnel parameter");
       const context = Context.of(compilation, element)
@@ -27,7 +27,8 @@ export function declareGlobals(declarations: Declaration[], compilation: Compila
             `$${element.required("name")} is defined by itself`,
           );
         });
-      global.select = global.isParam ? paramDefault(context, "XTDE0050") : variableValue(context, "XTTE0570");
+      global.select =
+        constant?.() ?? (global.isParam ? paramDefault(context, "XTDE0050") : variableValue(context, "XTTE0570"));
     }
   };
 }

@@ -24,7 +24,9 @@ export function declareKeys(declarations: Declaration[], compilation: Compilatio
       const focus = newFocus();
       const context = Context.of(compilation, element).over(focus);
       const use = element.has("use") ? expression(context, "use") : asSequence(body(context));
-      compilation.keys.get(element.ownName())!.push({ at, patterns: patterns(context, "match"), focus, use, compat });
+      const matched = patterns(context, "match");
+      if (matched.some(({ test }) => test.kind === "namespace")) throw element.unsupported("a key on namespace nodes");
+      compilation.keys.get(element.ownName())!.push({ at, patterns: matched, focus, use, compat });
     }
   };
 }

@@ -13,6 +13,12 @@ const ON_NO_MATCH = ["text-only-copy", "shallow-copy", "deep-copy", "shallow-ski
 type OnNoMatch = (typeof ON_NO_MATCH)[number];
 type Action = "children" | "attributes and children" | "text" | "shallow copy" | "deep copy" | "skip" | "fail";
 
+/** Where built-in rules say that they stand, and whether they are 1.0's, which pass no parameters on. */
+interface Style {
+  readonly at: Location;
+  readonly compat: boolean;
+}
+
 /** What happens to each kind of node; "node" is for the rest. */
 const ACTIONS: Record<OnNoMatch, Partial<Record<NodeKindName | "node", Action>>> = {
   "text-only-copy": { document: "children", element: "children", text: "text", attribute: "text", node: "skip" },
@@ -52,22 +58,22 @@ function checkMode(element: StyleElement): void {
   if (element.has("visibility")) throw element.unsupported("a mode's visibility");
 }
 
-export function addBuiltInRules(mode: Mode, onNoMatch: OnNoMatch, root: StyleElement, compilation: Compilation): void {
+export function addBuiltInRules(mode: Mode, onNoMatch: OnNoMatch, style: Style, compilation: Compilation): void {
   for (const [kind, action] of Object.entries(ACTIONS[onNoMatch])) {
     const template = newTemplate(
-      root.at,
+      style.at,
       `the built-in rule for ${kind === "node" ? "other" : kind} nodes`,
       compilation,
       true,
     );
-    template.body = perform(action, () => contextItem(template.focus), mode, root);
+    template.body = perform(action, () => contextItem(template.focus), mode, style);
     const pattern = { test: { kind: kind as NodeKindName | "node" }, focus: newFocus(), condition: null };
     mode.rules.push({ pattern, template, precedence: -1, lowestImport: -1 });
   }
 }
 
-function perform(action: Action, node: () => Expr, mode: Mode, root: { at: Location; compat: boolean }): Instruction[] {
-  const { at, compat } = root;
+function perform(action: Action, node: () => Expr, mode: Mode, style: Style): Instruction[] {
+  const { at, compat } = style;
   const apply = (axis: Axis): Instruction => {
     const select = step(node(), axis, { kind: axis === "attribute" ? axis : "node" });
     return { kind: "applyTemplates", at, select, mode, params: [], forward: !compat };

@@ -36,6 +36,9 @@ export function outputSettings(declarations: Declaration[], templates: Declarati
     if (value("version")?.trim() === "1.1") refuse("version");
   }
   const hasStandalone = (value("standalone")?.trim() ?? "omit") !== "omit";
+  if (hasStandalone && method !== "text" && flag("omit-xml-declaration") && !giver("standalone")!.compat) {
+    throw giver("standalone")!.error("SEPM0009", '"standalone" needs the XML declaration, which is omitted');
+  }
   return {
     method,
     encoding: value("encoding")?.trim() || "UTF-8",

@@ -71,8 +71,10 @@ export class Templates {
     const ranked: { rule: Rule; priority: number; mode: string }[] = [];
     for (const [{ element, level }, template] of this.templates) {
       const modes = modesOf(element);
+      // A union with a priority is one rule, which xsl:next-match must not come back to.
+      const disjoint = compilation.hasNextMatch && element.has("priority");
       for (const mode of modes.includes("#all") ? compilation.modes.keys() : modes) {
-        for (const { pattern, priority } of rankedPatterns(Context.of(compilation, element), "match")) {
+        for (const { pattern, priority } of rankedPatterns(Context.of(compilation, element), "match", disjoint)) {
           const rule = { pattern, template, precedence: level.precedence, lowestImport: level.lowestImport };
           ranked.push({ rule, priority: Number(element.attribute("priority") ?? priority), mode });
         }

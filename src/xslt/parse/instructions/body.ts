@@ -8,6 +8,7 @@ import { valueTemplate } from "../value-templates.js";
 import { misplaced, VOCABULARY } from "../vocabulary.js";
 import { expression } from "../xpath/expressions.js";
 import { choose, conditional, message, tryCatch } from "./control.js";
+import { deferVariables } from "./laziness.js";
 import { literalElement } from "./literal-element.js";
 import { analyzeString, forEach, forEachGroup, performSort } from "./loops.js";
 import * as nodes from "./nodes.js";
@@ -121,7 +122,7 @@ export function body(outer: Context, children: readonly StyleNode[] = outer.elem
       instructions.push(...[instruction(context.at(child))].flat());
     }
   }
-  return instructions;
+  return outer.element.compat ? instructions : deferVariables(instructions);
 }
 
 export function textValue(text: string, context: Context): Expr {

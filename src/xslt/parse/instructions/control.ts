@@ -1,6 +1,7 @@
-import { ERROR_NAMESPACE } from "../../errors.js";
+import { ERROR_NAMESPACE, type Location } from "../../errors.js";
 import type { Binding, Catch, Expr, Instruction } from "../../ir.js";
-import { fail, literal, sequence, stringOf, variable } from "../build.js";
+import type { SequenceType } from "../../types.js";
+import { contextItem, fail, join, literal, newFocus, sequence, stringOf, variable } from "../build.js";
 import { truthOf } from "../constants.js";
 import type { Context } from "../context.js";
 import { BOOLEANS, isXslt, type StyleElement, words } from "../element.js";
@@ -46,17 +47,38 @@ export function message(context: Context): Instruction {
   const { element } = context;
   const { at } = element;
   const selected: Instruction[] = element.has("select")
-    ? [{ kind: "sequence", at, select: expression(context, "select") }]
+    ? [{ kind: "sequence", at, select: attributesAsText(expression(context, "select")) }]
     : [];
+  const content = [...selected, ...body(context)];
   const code = optionalTemplate(context, "error-code");
   if (code !== null && stringOf(code) === undefined) throw element.unsupported("a computed error-code");
   return {
     kind: "message",
     at,
-    content: { kind: "construct", as: "tree", body: [...selected, ...body(context)] },
+    content: { kind: "construct", as: "tree", body: element.compat ? content : describingErrors(content, at) },
     terminate: terminates(context),
     errorCode: code && element.resolve(stringOf(code)!),
   };
+}
+
+function attributesAsText(base: Expr): Expr {
+  const focus = newFocus();
+  const type: SequenceType = { item: { kind: "node", test: { kind: "attribute" } }, occurs: "1" };
+  const test: Expr = { kind: "instance", operand: contextItem(focus), type };
+  const consequent = join(contextItem(focus), literal(""), false);
+  return { kind: "map", base, focus, each: { kind: "if", test, consequent, alternative: contextItem(focus) } };
+}
+
+/** An error in making a message does not fail the transformation. Its description stands in for the message. */
+function describingErrors(content: Instruction[], at: Location): Instruction[] {
+  if (content.every((each) => each.kind === "text" && each.value.kind === "literal")) return content;
+  const binding = { name: "#description" };
+  const described: Catch = {
+    errors: [{}],
+    variables: new Map([["description", binding]]),
+    body: [{ kind: "sequence", at, select: variable(binding) }],
+  };
+  return [{ kind: "try", at, body: [{ kind: "document", at, body: content }], catches: [described] }];
 }
 
 function terminates(context: Context): Expr {

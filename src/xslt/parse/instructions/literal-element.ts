@@ -4,6 +4,7 @@ import type { Context } from "../context.js";
 import { XSLT } from "../namespaces.js";
 import { valueTemplate } from "../value-templates.js";
 import { body } from "./body.js";
+import { givingWay } from "./nodes.js";
 import { useAttributeSets } from "./template-calls.js";
 
 export function literalElement(context: Context): Instruction {
@@ -25,14 +26,16 @@ export function literalElement(context: Context): Instruction {
       };
     });
   const content = [...useAttributeSets(context), ...attributes, ...body(context)];
-  return { kind: "element", at, name: aliased(element), namespaces: resultNamespaces(context), body: content };
+  const name = givingWay(aliased(element), content);
+  return { kind: "element", at, name, namespaces: resultNamespaces(context), body: content };
 }
 
 function resultNamespaces({ element, compilation: { aliases, resultScopes } }: Context): Scope {
   const { excluded, extensions } = element.settings;
   const isAliasTarget = (uri: string) => [...aliases.values()].some((alias) => alias.uri === uri);
   const bindings = [...element.namespaces.bindings()].filter(
-    ([, uri]) => isAliasTarget(uri) || !(aliases.has(uri) || uri === XSLT || excluded.has(uri) || extensions.has(uri)),
+    ([, uri]) =>
+      !aliases.has(uri) && (isAliasTarget(uri) || !(uri === XSLT || excluded.has(uri) || extensions.has(uri))),
   );
   const signature = JSON.stringify(bindings);
   if (!resultScopes.has(signature)) resultScopes.set(signature, Scope.of(bindings));

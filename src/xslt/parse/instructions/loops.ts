@@ -9,7 +9,8 @@ import { asSequence, body, selectOrBody } from "./body.js";
 
 const GROUPINGS = ["group-by", "group-adjacent", "group-starting-with", "group-ending-with"] as const;
 
-function sortKey(context: Context, index: number): SortKey {
+/** The options see `context`; the key itself sees `keyContext`, which may have a current group. */
+function sortKey(context: Context, keyContext: Context, index: number): SortKey {
   const { element } = context;
   if (element.has("stable") && index > 0) throw element.error("XTSE1017", 'only the first xsl:sort can have "stable"');
   optionalTemplate(context, "stable", [...BOOLEANS.keys()]);
@@ -17,7 +18,7 @@ function sortKey(context: Context, index: number): SortKey {
     throw element.unsupported("a data-type with a prefix");
   }
   const focus = newFocus();
-  const inner = context.over(focus);
+  const inner = keyContext.over(focus);
   const isContextItem = !element.has("select") && (element.children.length === 0 || element.compat);
   return {
     focus,
@@ -31,8 +32,8 @@ function sortKey(context: Context, index: number): SortKey {
   };
 }
 
-const sortKeys = (context: Context): SortKey[] =>
-  context.element.childrenNamed("sort").map((child, index) => sortKey(context.at(child), index));
+const sortKeys = (context: Context, keyContext = context): SortKey[] =>
+  context.element.childrenNamed("sort").map((child, index) => sortKey(context.at(child), keyContext.at(child), index));
 
 /** The items in the order of the element's xsl:sort children. */
 export function sorted(operand: Expr, context: Context): Expr {
@@ -95,7 +96,7 @@ export function forEachGroup(context: Context): Instruction {
         }
       : { kind: grouping === "group-starting-with" ? "starting" : "ending", patterns: patterns(context, grouping) },
     collation: collationOf(context),
-    sorts: sortKeys(inner),
+    sorts: sortKeys(context, inner),
     group,
     groupingKey,
     focus,

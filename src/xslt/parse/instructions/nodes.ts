@@ -35,11 +35,15 @@ export function simpleContent(context: Context, code: string): Expr {
   return join(asSequence(instructions), separator ?? literal(takesSeparator ? "" : " "), false);
 }
 
+/** From 2.0 on, escaping cannot be disabled in a variable or a function. */
+const isRaw = ({ element, isTemporary }: Context): boolean =>
+  element.flag("disable-output-escaping") && (element.compat || !isTemporary);
+
 export function text(context: Context): Instruction[] {
   const { element } = context;
   const [child] = element.elements;
   if (child !== undefined) throw child.error("XTSE0010", `xsl:text cannot hold ${child.label}`);
-  const raw = element.flag("disable-output-escaping");
+  const raw = isRaw(context);
   if (element.children.length === 0 && element.compat) return [];
   return [{ kind: "text", at: element.at, value: textValue(element.children.join(""), context), raw }];
 }
@@ -47,7 +51,7 @@ export function text(context: Context): Instruction[] {
 export function valueOfInstruction(context: Context): Instruction {
   const { element } = context;
   if (element.compat && element.children.length === 0) element.required("select");
-  const raw = element.flag("disable-output-escaping");
+  const raw = isRaw(context);
   return { kind: "text", at: element.at, value: simpleContent(context, "XTSE0870"), raw };
 }
 
@@ -67,9 +71,22 @@ function nodeName(context: Context): QName | ComputedName {
   return { prefix: uri === "" ? "" : prefix, uri, local };
 }
 
+/** An element takes another prefix if an xsl:namespace in it binds its own to something else. */
+export function givingWay(name: QName, content: Instruction[]): QName {
+  const isTaken = content.some(
+    (each) =>
+      each.kind === "namespace" &&
+      stringOf(each.name) === name.prefix &&
+      (stringOf(each.value) ?? name.uri) !== name.uri,
+  );
+  return isTaken && name.prefix !== "" ? { ...name, prefix: `${name.prefix}_0` } : name;
+}
+
 export function element(context: Context): Instruction {
   const content = [...useAttributeSets(context), ...body(context)];
-  return { kind: "element", at: context.element.at, name: nodeName(context), namespaces: Scope.EMPTY, body: content };
+  const given = nodeName(context);
+  const name = "lexical" in given ? given : givingWay(given, content);
+  return { kind: "element", at: context.element.at, name, namespaces: Scope.EMPTY, body: content };
 }
 
 export function attribute(context: Context): Instruction {

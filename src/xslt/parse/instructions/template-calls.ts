@@ -82,6 +82,7 @@ function checkParams(params: WithParam[], target: Template, { element, compilati
 export function nextMatch(context: Context): Instruction {
   const { at, local, label } = context.element;
   const params = passingImplicits(withParams(context), context);
+  context.compilation.hasNextMatch ||= local === "next-match";
   if (context.inRule) return { kind: "nextMatch", at, imports: local === "apply-imports", params };
   return { kind: "sequence", at, select: fail("XTDE0560", `${label} has no current template rule here`) };
 }

@@ -6,7 +6,8 @@ import { declaredType } from "../xpath/type-grammar.js";
 import { asSequence, body, soleSelect } from "./body.js";
 
 /** The value of a variable-binding element. `code` is the error if it does not have the declared type. */
-export function variableValue(context: Context, code: string): Expr {
+export function variableValue(outer: Context, code: string): Expr {
+  const context = outer.with({ isTemporary: true });
   const { element } = context;
   const type = declaredType(element);
   const select = soleSelect(context, "XTSE0620");

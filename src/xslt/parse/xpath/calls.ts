@@ -42,6 +42,8 @@ export function lowerCall({ name, args: written }: Call, context: Context): Expr
     const intrinsic = INTRINSICS.get(signature);
     if (intrinsic !== undefined) return intrinsic(args, context);
     if (PROBES.has(signature)) return probe(signature, args, context);
+    if (name.local === "base-uri" && compilation.changesBase)
+      throw element.unsupported("base-uri() with xml:base in the stylesheet");
     if (COLLATED.has(signature)) checkCollation(args.at(-1)!, context);
     if (FILE_READERS.includes(name.local) && args.length === 1) noteFile(args[0], context);
   }

@@ -67,7 +67,13 @@ export function lower(syntax: Syntax, context: Context): Expr {
       const isDecided = truthOf(left) === (syntax.kind === "or");
       return { kind: syntax.kind, left, right: lower(syntax.right, context.unreachableIf(isDecided)) };
     }
-    case "range":
+    case "range": {
+      const bound = (side: Syntax): Expr =>
+        compat
+          ? { kind: "filter", base: lower(side, context), predicate: { focus: newFocus(), test: literal(1) } }
+          : lower(side, context);
+      return { kind: "range", left: bound(syntax.left), right: bound(syntax.right) };
+    }
     case "union":
     case "intersect":
     case "except":

@@ -25,15 +25,30 @@ const ROOT_FUNCTIONS = ["id", "key", "doc", "root", "element-with-id"];
 export const patterns = (context: Context, attribute: string): Pattern[] =>
   rankedPatterns(context, attribute).map(({ pattern }) => pattern);
 
-/** The alternatives of the pattern in an attribute, each with its default priority. */
-export function rankedPatterns(outer: Context, attribute: string): RankedPattern[] {
-  const syntax = parsePattern(outer, attribute);
-  return alternativesOf(syntax).flatMap((alternative) =>
+/** The alternatives of the pattern in an attribute, each with its default priority. If `disjoint`, no node matches two. */
+export function rankedPatterns(outer: Context, attribute: string, disjoint = false): RankedPattern[] {
+  const alternatives = alternativesOf(parsePattern(outer, attribute));
+  return alternatives.flatMap((alternative, index) =>
     testsOf(alternative).map((test) => {
       const focus = newFocus();
-      const condition = conditionOf(alternative, focus, outer.over(focus).with({ inPattern: true }));
+      const context = outer.over(focus).with({ inPattern: true });
+      const earlier = disjoint ? alternatives.slice(0, index).filter((other) => mayOverlap(other, test)) : [];
+      const condition = allOf([
+        conditionOf(alternative, focus, context),
+        ...earlier.map((other) => builtIn("not", [matchesAlong("self", other, focus, context)], context)),
+      ]);
       return { pattern: { test, focus, condition }, priority: priorityOf(alternative) };
     }),
+  );
+}
+
+function mayOverlap(syntax: Syntax, test: NodeTest): boolean {
+  const agree = (a: string | undefined, b: string | undefined) => a === undefined || b === undefined || a === b;
+  return testsOf(syntax).some(
+    ({ kind, uri, local }) =>
+      (kind === test.kind || kind === "node" || test.kind === "node") &&
+      agree(uri, test.uri) &&
+      agree(local, test.local),
   );
 }
 
@@ -131,9 +146,36 @@ function conditionOf(syntax: Syntax, focus: Focus, outer: Context): Expr | null 
 /** Every node that the pattern selects from any ancestor: the specification's own definition, and the slow way. */
 function selected(syntax: Syntax, focus: Focus, context: Context): Expr {
   if (isOrigin(syntax)) return lower(syntax, context);
-  const from = newFocus();
-  const base = step(contextItem(focus), "ancestor-or-self", ANY_NODE);
-  return { kind: "path", base, focus: from, each: lower(syntax, context.within(from)) };
+  const from = (base: Expr, each: Syntax): Expr => {
+    const origin = newFocus();
+    return { kind: "path", base, focus: origin, each: lower(each, context.within(origin)) };
+  };
+  const left = from(step(contextItem(focus), "ancestor-or-self", ANY_NODE), syntax);
+  if (context.element.compat) return left;
+  const top = step(builtIn("root", [contextItem(focus)], context), "self", { kind: "element" });
+  return { kind: "union", left, right: from(top, startingAtSelf(syntax)) };
+}
+
+/** A pattern's first step also matches an element that has no parent to be the child of. */
+function startingAtSelf(syntax: Syntax): Syntax {
+  switch (syntax.kind) {
+    case "step":
+      return syntax.axis === "child" ? { ...syntax, axis: "self" } : syntax;
+    case "root":
+      return { kind: "sequence", items: [] };
+    case "parenthesized":
+      return { ...syntax, operand: startingAtSelf(syntax.operand) };
+    case "filter":
+      return { ...syntax, base: startingAtSelf(syntax.base) };
+    case "path":
+      return { ...syntax, left: startingAtSelf(syntax.left) };
+    case "union":
+    case "intersect":
+    case "except":
+      return { ...syntax, left: startingAtSelf(syntax.left), right: startingAtSelf(syntax.right) };
+    default:
+      return syntax;
+  }
 }
 
 const anyOf = (conditions: Expr[]): Expr => conditions.reduce((left, right) => ({ kind: "or", left, right }));

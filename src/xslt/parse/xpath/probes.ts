@@ -4,6 +4,7 @@ import type { FunctionDefinition } from "../../functions/definition.js";
 import type { Expr, QName } from "../../ir.js";
 import { atomicType, fail, literal, stringOf } from "../build.js";
 import type { Context } from "../context.js";
+import { words } from "../element.js";
 import { EXSLT_FUNCTIONS, expandedName, FUNCTIONS, SCHEMA, XSLT } from "../namespaces.js";
 import { UNSUPPORTED_ELEMENTS, UNSUPPORTED_INSTRUCTIONS, VOCABULARY } from "../vocabulary.js";
 import { aritiesOf } from "./calls.js";
@@ -17,11 +18,15 @@ interface Probe {
   answer(name: QName, context: Context, arity?: number): boolean | string;
 }
 
+const NEVER_STATIC = words(`current current-group current-grouping-key regex-group key document unparsed-entity-uri
+  unparsed-entity-public-id`);
+
 const functionAvailable: Probe = {
   code: "XTDE1400",
   result: "boolean",
   defaultUri: () => FUNCTIONS,
   answer(name, context, arity) {
+    if (context.compilation.isStatic && name.uri === FUNCTIONS && NEVER_STATIC.includes(name.local)) return false;
     const arities = aritiesOf(name, context);
     if (arity === undefined) return arities.length > 0;
     return arities.includes(arity) || (name.uri === FUNCTIONS && name.local === "concat" && arity >= 2);
@@ -46,6 +51,7 @@ const typeAvailable: Probe = {
   answer: ({ uri, local }) => uri === SCHEMA && isSchemaType(local),
 };
 
+/** These speak for both engines: a stylesheet that goes on to use a feature is handed to SaxonJS. */
 const PROPERTIES = new Map([
   ["vendor", "Sluice"],
   ["vendor-url", "urn:sluice"],
@@ -55,8 +61,8 @@ const PROPERTIES = new Map([
   ["supports-backwards-compatibility", "yes"],
   ["supports-namespace-axis", "yes"],
   ["supports-streaming", "no"],
-  ["supports-dynamic-evaluation", "no"],
-  ["supports-higher-order-functions", "no"],
+  ["supports-dynamic-evaluation", "yes"],
+  ["supports-higher-order-functions", "yes"],
   ["xpath-version", "3.1"],
   ["xsd-version", "1.1"],
 ]);
