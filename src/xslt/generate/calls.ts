@@ -20,8 +20,7 @@ export function converted(unit: Unit, expr: Expr, type: SequenceType, error: str
   if (occurs === "*" && (fits || (name === "anyAtomicType" && !["node", "item"].includes(from.item))))
     return all(unit, expr);
   if (occurs === "1" || occurs === "?") {
-    if (compat && name === "string" && !(occurs === "?" && expr.kind === "sequence" && expr.items.length === 0))
-      return string(unit, expr, true);
+    if (compat && name === "string") return string(unit, expr, true);
     if (compat && (name === "double" || name === "numeric")) return compatNumber(unit, expr);
     let convert: ((item: ReturnType<typeof single>) => Code) | null = null;
     if (fits || (name === from.item && declaredType(type).item === from.item)) convert = boxed;

@@ -1,7 +1,7 @@
 /**
  * 2.0 processors evaluate a variable only when it is used, and stylesheets lean on that: they cast a value in a variable,
  * and use it only where a test says that the cast is safe. We evaluate a variable where it is declared, so one that can
- * fail is moved into the branch that uses it, and dropped if nothing does.
+ * fail is moved into the branch that uses it, and one that nothing uses is dropped.
  */
 import { contains, type Node } from "../../analyze/walk.js";
 import type { Instruction, InstructionOf } from "../../ir.js";
@@ -20,7 +20,7 @@ export function deferVariables(instructions: Instruction[]): Instruction[] {
   for (const instruction of instructions.toReversed()) {
     const isLazy =
       instruction.kind === "variable" &&
-      contains(instruction, canFail) &&
+      (contains(instruction, canFail) || !uses(rest, instruction)) &&
       !contains(instruction, ({ kind }) => kind === "message" || kind === "callTemplate" || kind === "applyTemplates");
     const moved = isLazy ? deferred(instruction, rest) : undefined;
     if (moved === undefined) rest.unshift(instruction);

@@ -27,7 +27,7 @@ export function number(context: Context): Instruction {
     option("grouping-separator"),
     option("grouping-size"),
     option("ordinal"),
-    option("start-at"),
+    optionalTemplate(context, "start-at") ?? literal("1"),
   ];
   return {
     kind: "text",
