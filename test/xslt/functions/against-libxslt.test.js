@@ -135,6 +135,13 @@ describe.runIf(needs("xsltproc", succeeds("xsltproc", "--version")))(
       compare(VALUES[group], (select) => `<xsl:value-of select="${select}"/>`),
     );
 
+    test.each(["1", "001", "a", "A.", "(i)", "I-1", "", "x", "[01] "])("xsl:number in the format '%s'", (format) =>
+      compare(
+        ["1", "2.5", "27", "1999", "//n[2]", "'12'"],
+        (value) => `<xsl:number value="${value}" format="${format}"/>`,
+      ),
+    );
+
     test("node sets", () =>
       compare(
         NODE_SETS,

@@ -71,6 +71,7 @@ table(
   format-time(xs:time('15:58:45.7629+02:00'), '[h]:[m] [PN] [f001] [f] [z] [Z0] [ZZ]') ⇒ 3:58 PM 762 7629 GMT+02:00 +2 B
   format-dateTime(xs:dateTime('2024-07-01T12:00:00Z'), '[H][Z]', (), (), 'America/New_York') ⇒ 8-04:00
   format-dateTime(xs:dateTime('1969-12-31T00:00:00'), '[W] [f001]') ⇒ 1 000
+  ('2006-01-30', '2006-01-01') ! format-date(xs:date(.), '[w]') ⇒ 5|5
   format-date(xs:date('2002-12-31'), '[H]') ⇒ FOFD1350
   format-date(xs:date('2002-12-31'), '[Y') ⇒ FOFD1340
   adjust-time-to-timezone(xs:time('10:00:00Z'), xs:dayTimeDuration('PT15H')) ⇒ FODT0003
@@ -126,6 +127,8 @@ test.each([
   ['value="1, 2, 3, 4" format="(I.a-01)"', "(I.b-03-04)"],
   ['value="1234567" grouping-separator=" " grouping-size="3"', "1 234 567"],
   ['value="2" format="w" ordinal="yes" start-at="11"', "twelfth"],
+  ['value="0, 21, 51" format="①"', "⓪.㉑.51"],
+  ['value="1" lang="42"', "XTDE0030"],
   ['value="-3"', "XTDE0980"],
 ])("xsl:number %s", async (attributes, result) => {
   expect(await written(`<xsl:number ${attributes}/>`)).toBe(result);

@@ -85,11 +85,12 @@ function alphabetic(value: bigint, letters: readonly string[]): string {
 }
 
 /** Series in which a number is one character, such as ① and ⑴. Each starts at zero, for which most borrow "0". */
-const SERIES = `24EA 2460-2473 3251-325F 32B1-32BF, 30 2474-2487, 30 2488-249B, 30 2776-277F 24EB-24F4, 30 24F5-24FE,
+const SERIES =
+  `24EA 2460-2473 3251-325F 32B1-32BF, 30 2474-2487, 1F100 2488-249B, 24FF 2776-277F 24EB-24F4, 30 24F5-24FE,
 1F10B 2780-2789, 1F10C 278A-2793, 1F101-1F10A, 30 3220-3229, 30 3280-3289, 30 10107-10110, 30 102E1-102EA,
 30 10E60-10E69, 30 11052-1105B, 30 111E1-111EA, 30 1D360-1D368, 30 1E8C7-1E8CF`
-  .split(/,\s/)
-  .map(charactersOf);
+    .split(/,\s/)
+    .map(charactersOf);
 
 /** Null for a token that names no sequence of letters or words. */
 export function letterNumbering(token: string, ordinal: boolean): Numbering | null {
