@@ -134,6 +134,10 @@ test.each([
   expect(await written(`<xsl:number ${attributes}/>`)).toBe(result);
 });
 
+test("in 1.0, xsl:number writes nothing when it counts nothing", async () => {
+  expect(await written(`<xsl:number count="none" format="(1)"/>`, { version: "1.0" })).toBe("");
+});
+
 test("files are read relative to the stylesheet", async () => {
   const folder = mkdtempSync(join(tmpdir(), "sluice-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));

@@ -57,6 +57,8 @@ export const FORMAT_NUMBER_LIST = inNamespace("urn:sluice:internal").bound(
     const formats = prepared(readFormat);
     return (items: Item[], ...options: Option[]) => {
       const [format, lang, , separator, size, ordinal, startAt] = options;
+      // 1.0 processors write no punctuation either when nothing was counted.
+      if (compat && items.length === 0) return "";
       if (lang) checkLanguage(lang.trim());
       const { prefix, suffix, tokens } = formats(format ?? "1");
       const grouping = separator && Number(size) >= 1 ? everyGroup(Math.floor(Number(size)), separator) : null;
