@@ -69,10 +69,14 @@ function report(issues: readonly Issue[], data: unknown, root: Place): void {
   }
 }
 
-/** Removes a value, or if it is missing or in a list, what holds it. */
-function remove(data: unknown, path: readonly Key[], { damaged }: Findings): void {
+/** The wrong value itself, or if it is missing or in a list, what holds it. */
+function culprit(data: unknown, path: readonly Key[]): Key[] {
   const keys = [...path];
   while (keys.length > 1 && (valueAt(data, keys) === undefined || typeof keys.at(-1) === "number")) keys.pop();
+  return keys;
+}
+
+function remove(data: unknown, keys: Key[], { damaged }: Findings): void {
   const key = keys.pop()!;
   const parent = valueAt(data, keys);
   if (isMapping(parent)) delete parent[key];
@@ -91,10 +95,8 @@ export function conform(data: unknown, unusable: Key[][], root: Place, findings:
     const wrong = issues.flatMap((issue) =>
       issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : [issue.path],
     );
-    const paths = new Map(
-      [...(wrong as Key[][]), ...(round === 0 ? unusable : [])].map((keys) => [String(keys), keys]),
-    );
-    for (const keys of paths.values()) remove(data, keys, findings);
+    const paths = [...(wrong as Key[][]), ...(round === 0 ? unusable : [])].map((path) => culprit(data, path));
+    for (const keys of paths) remove(data, keys, findings);
   }
   return undefined;
 }

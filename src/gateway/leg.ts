@@ -46,6 +46,7 @@ export abstract class Leg implements TransformFlow, Producer {
   /** Of the envelope: that of the root part, when there are parts. */
   protected media!: MediaType;
   protected readonly intake = new Intake(this);
+  private inflate: Inflate | undefined;
   private readonly resources: Resource[] = [];
 
   constructor(protected readonly exchange: Exchange) {
@@ -66,6 +67,10 @@ export abstract class Leg implements TransformFlow, Producer {
 
   get size(): number {
     return this.intake.size;
+  }
+
+  protected get decodedSize(): number {
+    return (this.inflate ?? this.intake).size;
   }
 
   get retained(): number {
@@ -126,7 +131,8 @@ export abstract class Leg implements TransformFlow, Producer {
   /** The start of the chain, up to the body as it was before compression. */
   protected decompressed(headers: Headers, name: "request" | "backendResponse"): Stage {
     const coding = codingOf(single(headers["content-encoding"]));
-    const tail = coding === undefined ? this.intake : this.intake.pipe(new Inflate(this, coding));
+    this.inflate = coding && this.intake.pipe(new Inflate(this, coding));
+    const tail: Stage = this.inflate ?? this.intake;
     const capture = this.exchange.capture(name, headers);
     return capture === undefined ? tail : tail.pipe(capture);
   }

@@ -171,7 +171,7 @@ export class ReplyLeg extends Leg {
     if (this.chosen.scope === "body") {
       this.finishOutput(transformBody(this, tail, stylesheets, head, frameOf(head, { version: head.version })), true);
     } else {
-      const output = transformEnvelope(this, tail, stylesheets);
+      const output = transformEnvelope(this, tail, stylesheets, head);
       this.finishOutput(output.tail, output.checked);
     }
   }

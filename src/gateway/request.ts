@@ -63,7 +63,7 @@ export class RequestLeg extends Leg {
 
   private checkLength(): void {
     const { bodySize } = this.limits;
-    if (this.length > bodySize) throw new LimitError("bodySize", bodySize);
+    if (this.length > bodySize || this.decodedSize > bodySize) throw new LimitError("bodySize", bodySize);
   }
 
   protected route(head: Head, tail: Stage): void {
@@ -118,7 +118,7 @@ export class RequestLeg extends Leg {
         const blocks = new Map(consumed.map((block) => [block, null]));
         tail = tail.pipe(new Reframe(this, head, frameOf(head, { version: head.version, blocks })));
       }
-      const output = transformEnvelope(this, tail, stylesheets);
+      const output = transformEnvelope(this, tail, stylesheets, head);
       this.reread(output.tail, (written, next) => {
         this.adapt(written, next, NO_BLOCKS, output.checked ? "checked" : "unchecked");
       });

@@ -1,13 +1,15 @@
 /** Stylesheets as stages. */
-import { Enclose, Fragment, looseText } from "../soap/copy.js";
+import { HoldClosing } from "../soap/closing.js";
+import { Enclose, Fragment, looseText, Verbatim } from "../soap/copy.js";
 import { transcodeLast } from "../soap/decode.js";
 import type { Frame } from "../soap/frame.js";
-import { checkTrailer, type Head, invalidEnvelope } from "../soap/head.js";
+import { checkTrailer, type Head, invalidEnvelope, TrailerWatcher } from "../soap/head.js";
 import { type Flow, Stage } from "../soap/stage.js";
 import type { SoapVersion } from "../soap/versions.js";
 import { Transcoder } from "../xml/encodings.js";
 import { Scope } from "../xml/names.js";
 import type { InputOptions } from "../xml/options.js";
+import type { ReaderOptions } from "../xml/reader.js";
 import { serialize } from "../xml/writer.js";
 import type { Picks } from "../xslt/pick.js";
 import type { Run, RunOptions, RunSummary, Sink, Stylesheet } from "../xslt/stylesheet.js";
@@ -133,11 +135,14 @@ export const bodyInput = (flow: Flow, head: Head | undefined): InputOptions =>
     : { limits: flow.limits, within: { uri: head.version.namespace, local: "Body" } };
 
 /** Envelope scope. What comes out is yet to be shown to be an envelope, and if not `checked`, to be XML. */
-export function transformEnvelope(flow: TransformFlow, tail: Stage, stylesheets: readonly Stylesheet[]) {
-  const last = chain(flow, tail, stylesheets, { limits: flow.limits }, undefined).at(-1)!;
+export function transformEnvelope(flow: TransformFlow, tail: Stage, stylesheets: readonly Stylesheet[], head: Head) {
+  const input: ReaderOptions = { limits: flow.limits, watcher: new TrailerWatcher(head.version) };
+  // Only the native engine takes a watcher. Beside SaxonJS, a second reading costs next to nothing.
+  const from = stylesheets[0].engine === "native" ? tail : tail.pipe(new Verbatim(flow, head, "utf-8"));
+  const last = chain(flow, from, stylesheets, input, undefined).at(-1)!;
   const checked = last.stylesheet.writesXml;
   if (checked) last.shape = "document";
-  return { tail: last as Stage, checked };
+  return { tail: last.pipe(new HoldClosing(flow)), checked };
 }
 
 /** Body scope, giving an envelope in `frame`. */

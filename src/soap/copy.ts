@@ -51,10 +51,10 @@ export class Verbatim extends Copier {
   private readonly transcoder: Transcoder | undefined;
   private total = 0;
 
-  constructor(flow: Flow, head: Head) {
+  constructor(flow: Flow, head: Head, encoding = head.encoding) {
     super(flow);
     this.outline = new EnvelopeOutline({ limits: flow.limits }, head.version);
-    this.transcoder = head.encoding === "utf-8" ? undefined : new Transcoder(head.encoding);
+    this.transcoder = encoding === "utf-8" ? undefined : new Transcoder(encoding);
   }
 
   write(chunk: Buffer): boolean {

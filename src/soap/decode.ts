@@ -26,7 +26,7 @@ export class Inflate extends Stage implements Resource {
   readonly retained = 0;
   private stream: Gunzip | undefined;
   private start = EMPTY;
-  private size = 0;
+  size = 0;
   /** The compressed data can end before the body does, or after: the message is whole only when both have. */
   private endsAwaited = 2;
 

@@ -170,3 +170,17 @@ export class EnvelopeReader extends Stage implements Resource {
     return raw;
   }
 }
+
+/** Applies `checkTrailer` for a reader that takes the whole envelope. */
+export class TrailerWatcher implements Watcher {
+  readonly depth = 2;
+  private pastBody = false;
+
+  constructor(private readonly version: SoapVersion) {}
+
+  start({ name }: XmlNode, depth: number): "build" {
+    if (this.pastBody) checkTrailer(name.uri, this.version);
+    else this.pastBody = depth === 2 && name.local === "Body";
+    return "build";
+  }
+}

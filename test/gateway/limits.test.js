@@ -30,7 +30,7 @@ describe.each([{}, { request: "identity.xsl", response: "identity.xsl" }])("a ro
     const routes = { "*": { ...stylesheets, limits: { [limit]: value } }, other: { action: "other" } };
     const { call, backend } = await startRoute({ routes, reply: answer(envelope("<ok/>")) });
     expect((await call(make(value), headers)).status).toBe(200);
-    for (const size of [value + 1, value * 100]) {
+    for (const size of [value + 1, value * 50]) {
       const reply = await call(make(size), headers);
       expect(reply).toMatchObject({ status: limit === "bodySize" ? 413 : 500, code: "LimitExceeded" });
       expect(reply.text).toMatch(new RegExp(`soap:Client.*limits.${limit}`));

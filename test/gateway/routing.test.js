@@ -87,7 +87,7 @@ describe("what is not a SOAP call", () => {
     ["two Bodies", envelope("<a/></s:Body><s:Body><b/>"), "InvalidEnvelope"],
     ["a late Header", envelope("<a/>").replace("</s:Body>", "</s:Body><s:Header/>"), "InvalidEnvelope"],
   ])("%s gets a Sender fault", async (_, body, code) => {
-    for (const route of [{}, { request: "identity.xsl" }]) {
+    for (const route of [{}, { request: "identity.xsl" }, { request: "identity.xsl", scope: "envelope" }]) {
       const { call, backend } = await startRoute({ route });
       const reply = await call(body);
       expect(reply).toMatchObject({ status: 500, code });

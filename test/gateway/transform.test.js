@@ -121,6 +121,12 @@ describe.each(["native", "saxon"])("on the %s engine", (engine) => {
     expect((await call(text, headers)).text).toContain("|7|urn:a|r-1|*|1.1||asked<");
   });
 
+  test.each(["body", "envelope"])("a second Body does not get past a stylesheet in %s scope", async (scope) => {
+    const { call, backend } = await startRoute({ route: { engine, scope, request: "identity.xsl" } });
+    expect((await call(envelope("<a/></s:Body><s:Body><b/>"))).code).toBe("InvalidEnvelope");
+    expect(backend.calls).toEqual([]);
+  });
+
   test("a stylesheet raises a fault with its own code, reason and detail", async () => {
     const raise = stylesheet(
       `<xsl:template match="message"><xsl:message>noted</xsl:message><xsl:message terminate="yes">

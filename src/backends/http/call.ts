@@ -16,6 +16,8 @@ const isOutage = (status: number): boolean => status === 502 || status === 503 |
 
 /** One request, and as many attempts at it as guarantee 3 allows. */
 export class HttpCall implements Call, Caller {
+  /** Set only to refuse. Whether a reply is a success is known to the exchange, which commits nothing else. */
+  commit: Call["commit"];
   private content: Buffer | StreamedBody | Spool | undefined;
   private attempt: Attempt | undefined;
   /** The URL of each attempt that failed. */
@@ -102,9 +104,9 @@ export class HttpCall implements Call, Caller {
   }
 
   ended(): void {
-    if (!this.sentWhole && this.status < 300) {
-      this.fail(this.failure(new Error("the back end answered with a success before it had the whole request")));
-      return;
+    if (!this.sentWhole) {
+      const cause = new Error("it answered with a success before it had the whole request");
+      this.commit = () => Promise.reject(this.failure(cause));
     }
     this.finish();
     this.receiver.end(this.last);
