@@ -327,7 +327,7 @@ export class Survey {
         return;
     }
     const loop = instruction.kind === "analyzeString" ? undefined : liveness.loops.get(instruction);
-    if (loop !== undefined && this.gathering === null) {
+    if (loop !== undefined && (this.gathering === null || !isSingle(this.analysis.types.of(loop.select)))) {
       // Writing a node is a loop over its content, which matters unless the search for it has been noted already.
       const inHand = loop.select.kind !== "first" && loop.route === null;
       this.loop(instruction, 0, (path) => {

@@ -165,7 +165,11 @@ export class Marker {
     if (parent.flags & LEAF) {
       for (const { test, next } of moves) {
         if (!mayPass(SOME_TEXT, test)) continue;
-        if (this.readsText(next)) this.keep(parent);
+        if (this.readsText(next)) {
+          this.keep(parent);
+          // A total may yet give it a text node of its own before the sweep.
+          parent.flags |= KEPT_WHOLE;
+        }
         this.unseen(parent, next);
       }
       return;
