@@ -77,6 +77,8 @@ export function explain(error: unknown): string {
     }
     const { code, at, message } = cause as Error & { code?: unknown; at?: { file: string; line: number } };
     const showsCode = typeof code === "string" && cause.name !== "GatewayError" && !message.includes(code);
+    // A fault's reason may be its cause's own words, which then need no second showing.
+    if (parts.at(-1) === message.replace(/\.$/, "")) parts.pop();
     parts.push(
       [at && `${at.file}:${at.line}`, showsCode && code, message.replace(/\.$/, "")].filter(Boolean).join(" "),
     );

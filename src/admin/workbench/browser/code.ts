@@ -2,7 +2,7 @@
 import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
 import { xml } from "@codemirror/lang-xml";
 import { bracketMatching, HighlightStyle, indentOnInput, syntaxHighlighting } from "@codemirror/language";
-import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { EditorSelection, EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 
@@ -79,6 +79,6 @@ export function light(view: EditorView, range?: { from: number; to: number }): v
       marks.push(Decoration.line({ class: "traced" }).range(doc.line(number).from));
     }
   }
-  const scroll = range ? [EditorView.scrollIntoView(range.from, { yMargin: 40 })] : [];
+  const scroll = range ? [EditorView.scrollIntoView(EditorSelection.range(range.to, range.from), { yMargin: 24 })] : [];
   view.dispatch({ effects: [setTraced.of(Decoration.set(marks)), ...scroll] });
 }

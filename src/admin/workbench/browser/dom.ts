@@ -24,6 +24,10 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child) => child !== false && child !== undefined));
 }
 
+/** Text in which `backquotes` mark code. */
+export const prose = (text: string): Child[] =>
+  text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? h("code", {}, part) : part));
+
 export const pane = (title: string, tools: Child[], ...content: Child[]) =>
   h("section.pane", { "aria-label": title }, h("header", {}, h("h2", {}, title), ...tools), ...content);
 
@@ -37,7 +41,7 @@ let toastTimer: number | undefined;
 
 export function toast(text: string, kind: "done" | "failed" = "done"): void {
   const holder = document.querySelector("#toast")!;
-  fill(holder, h(`div.${kind}`, {}, text));
+  fill(holder, h(`div.${kind}`, {}, ...prose(text)));
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => fill(holder), kind === "done" ? 4000 : 9000);
 }

@@ -19,11 +19,12 @@ const LEGS: [leg: Leg, title: string, whenAbsent: string][] = [
 export async function exchangeView(key: number, state: State): Promise<View> {
   const exchange = await ask<ExchangeDetail>("exchange", { exchange: key });
   const route = state.routes.find(({ service, name }) => service === exchange.service && name === exchange.route);
+  const replyStage = exchange.code === "BackendFault" ? "fault" : "response";
   const viewers: EditorView[] = [];
 
   const panes = LEGS.map(([leg, title, whenAbsent]) => {
     const message = exchange.messages[leg];
-    const stages = { backendRequest: ["request"], response: ["response", "fault"] }[leg as string] ?? [];
+    const stages = { backendRequest: ["request"], response: [replyStage] }[leg as string] ?? [];
     const edits = (route?.sheets ?? [])
       .filter(({ stage }) => stages.includes(stage))
       .map((sheet) => h("a.button.small", { href: editLink(sheet, key) }, `Edit ${sheet.name}`));

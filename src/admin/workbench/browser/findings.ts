@@ -2,7 +2,7 @@
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
 import type { EditorView } from "@codemirror/view";
 import type { Finding } from "../api.js";
-import { fill, h } from "./dom.js";
+import { fill, h, prose } from "./dom.js";
 
 const SEVERITY = { error: "error", warning: "warning", memory: "info", message: "hint" } as const;
 const LABEL = { error: "Error", warning: "Warning", memory: "Holds memory", message: "Message" };
@@ -27,7 +27,7 @@ export function showFindings(editor: EditorView, list: HTMLElement, findings: re
         editor.dispatch({ selection: { anchor: lineRange(editor, line).from }, scrollIntoView: true });
       editor.focus();
     };
-    const text = h("span", {}, where && h("code", {}, where), ` ${message} `, hint && h("em", {}, hint));
+    const text = h("span", {}, where && h("code", {}, where), ...prose(` ${message} `), hint && h("em", {}, ...prose(hint)));
     return h("li", {}, h(`button.${kind}`, { type: "button", click }, h("b", {}, LABEL[kind]), text));
   });
   fill(list, ...(items.length > 0 ? items : [h("li.none", {}, "No problems.")]));

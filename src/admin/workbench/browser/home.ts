@@ -19,7 +19,7 @@ export function homeView(first: State): View {
   const element = h(
     "div.home",
     {},
-    h("h1", {}, "Change a stylesheet, and watch the message follow"),
+    h("h1", {}, "Edit a stylesheet on live messages"),
     h(
       "ol",
       {},
