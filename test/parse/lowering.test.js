@@ -70,6 +70,25 @@ test.each([
     '<xsl:template match="a | *[@k = \'x\']" priority="1">(<xsl:next-match/>)</xsl:template>',
     "(1)(2)(3)",
   ],
+  [
+    "a variable that could fail is evaluated only in the branch that uses it",
+    rule(`<xsl:variable name="date" select="xs:date(r/b)"/><xsl:variable name="year" select="year-from-date($date)"/>
+      <xsl:variable name="unused" select="error()"/>
+      <o><xsl:choose><xsl:when test="not(r/b castable as xs:date)">none</xsl:when>
+      <xsl:when test="$year > 1">1</xsl:when><xsl:otherwise><xsl:value-of select="$date"/></xsl:otherwise></xsl:choose></o>`),
+    "<o>none</o>",
+  ],
+  [
+    "a message cannot fail the transformation",
+    rule('<xsl:message select="r/b/@k"/><xsl:message select="r/b idiv 0"/>done'),
+    "done",
+  ],
+  [
+    "a sort key's templates see the item being sorted",
+    `${rule('<xsl:for-each select="r/*"><xsl:sort order="descending"><xsl:call-template name="t"/></xsl:sort><xsl:value-of select="."/></xsl:for-each>')}
+    <xsl:template name="t"><xsl:value-of select="."/></xsl:template>`,
+    "321",
+  ],
   ["|| and => are calls", select("r/b || '-' || r/a => string-join('+')"), "3-1+2"],
   ["a computed name can be asked about", select("('abs', 'my:no') ! function-available(.)"), "true false"],
   [
@@ -81,6 +100,20 @@ test.each([
   ],
 ])("3.0: %s", async (_, declarations, expected) => {
   expect(await transform(stylesheet(declarations), INPUT)).toBe(expected);
+});
+
+test.each([
+  ["1.0", '<a xmlns="urn:new" xmlns:q="urn:q"/>'],
+  ["2.0", '<_0:a xmlns:_0="urn:new" xmlns="urn:old" xmlns:q="urn:q"/>'],
+])("%s: an element can move to a new namespace while it copies its old bindings", async (version, expected) => {
+  const moving = `<xsl:template match="*">
+    <xsl:element name="{name()}" namespace="urn:new"><xsl:copy-of select="namespace::*"/></xsl:element></xsl:template>`;
+  expect(await transform(stylesheet(moving, version), '<a xmlns="urn:old" xmlns:q="urn:q"/>')).toBe(expected);
+});
+
+test('a copy keeps an xmlns="" that names in its content rely on', async () => {
+  const input = '<a xmlns="urn:a"><p:b xmlns="" xmlns:p="urn:p" type="plain"/></a>';
+  expect(await transform(stylesheet(rule('<xsl:copy-of select="."/>')), input)).toBe(input);
 });
 
 test("a simplified stylesheet is a rule for the root", async () => {

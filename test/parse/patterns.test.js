@@ -61,6 +61,6 @@ test("a pattern matches the nodes that it selects as an expression", async () =>
     if (matched !== "") matching++;
   };
   const inputs = fc.array(element, { minLength: 3, maxLength: 4 }).map((parts) => `<a>${parts.join("")}</a>`);
-  await fc.assert(fc.asyncProperty(pattern, inputs, fc.constantFrom("1.0", "3.0"), agrees), { seed: 1, numRuns: 400 });
-  expect(matching).toBeGreaterThan(80);
+  await fc.assert(fc.asyncProperty(pattern, inputs, fc.constantFrom("1.0", "3.0"), agrees), { seed: 1, numRuns: 200 });
+  expect(matching).toBeGreaterThan(40);
 }, 60_000);

@@ -1,5 +1,6 @@
 /** Adding items to a result, and results that are sequences rather than trees. */
 import { TreeBuilder } from "../../xml/builder.js";
+import { OutputError } from "../../xml/errors.js";
 import { isNCName, Name, NO_NAME, Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "../../xml/names.js";
 import {
   ATTRIBUTE,
@@ -115,10 +116,20 @@ export function misplaced(): never {
   fail("XTDE0410", "an attribute or namespace comes after an element's content, or has no element to go on");
 }
 
+/** As in libxslt, the binding that an element already has for the prefix wins. */
+function copyUnlessClashing(namespace: XmlNode, out: Receiver): void {
+  try {
+    copyNode(namespace, out, true);
+  } catch (error) {
+    if (!(error instanceof OutputError && error.kind === "namespace")) throw error;
+  }
+}
+
 export function copyItem(item: Item, out: Receiver, namespaces: boolean, lenient: boolean, compat: boolean): void {
   if (item instanceof XmlNode) {
     if (item.kind === TEXT && item.first !== null && out instanceof SequenceBuilder && out.isAtTop)
       out.text(stringValue(item));
+    else if (item.kind === NAMESPACE && lenient) copyUnlessClashing(item, out);
     else if (!copyNode(item, out, namespaces) && !lenient) misplaced();
   } else if (out instanceof SequenceBuilder && out.isAtTop) out.items.push(item);
   else if (compat) out.text(compatItemString(item));

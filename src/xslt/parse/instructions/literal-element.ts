@@ -4,7 +4,7 @@ import type { Context } from "../context.js";
 import { XSLT } from "../namespaces.js";
 import { valueTemplate } from "../value-templates.js";
 import { body } from "./body.js";
-import { givingWay } from "./nodes.js";
+import { givingWay } from "./prefixes.js";
 import { useAttributeSets } from "./template-calls.js";
 
 export function literalElement(context: Context): Instruction {

@@ -6,6 +6,7 @@ import type { Context } from "../context.js";
 import { optionalTemplate, valueTemplate } from "../value-templates.js";
 import { expression } from "../xpath/expressions.js";
 import { asSequence, asText, body, soleSelect, textValue } from "./body.js";
+import { avoidingCopies, givingWay } from "./prefixes.js";
 import { useAttributeSets } from "./template-calls.js";
 
 function makesOnlyText(instructions: Instruction[]): boolean {
@@ -55,43 +56,39 @@ export function valueOfInstruction(context: Context): Instruction {
   return { kind: "text", at: element.at, value: simpleContent(context, "XTSE0870"), raw };
 }
 
-/** A name that is fixed, and needs no repair and raises no error, is resolved now. */
-function nodeName(context: Context): QName | ComputedName {
-  const { namespaces, local: instruction } = context.element;
+function computedName(context: Context): ComputedName {
   const lexical = valueTemplate(context.element.required("name"), context);
-  const namespace = optionalTemplate(context, "namespace");
-  const computed = { lexical, namespace, namespaces };
+  return { lexical, namespace: optionalTemplate(context, "namespace"), namespaces: context.element.namespaces };
+}
+
+/** The name, if it is fixed, and needs no repair and raises no error. */
+function fixedName({ lexical, namespace, namespaces }: ComputedName, isElement: boolean): QName | undefined {
   const parts = splitQName(stringOf(lexical)?.trim() ?? "");
-  if (parts === null) return computed;
+  if (parts === null) return undefined;
   const [prefix, local] = parts;
-  const isBareAttribute = instruction === "attribute" && prefix === "";
+  const isBareAttribute = !isElement && prefix === "";
   const uri = namespace !== null ? stringOf(namespace) : isBareAttribute ? "" : namespaces.lookup(prefix);
-  if (uri === undefined || uri === XMLNS_NAMESPACE || (prefix || local) === "xmlns") return computed;
-  if ((prefix === "xml") !== (uri === XML_NAMESPACE) || (isBareAttribute && uri !== "")) return computed;
+  if (uri === undefined || uri === XMLNS_NAMESPACE || (prefix || local) === "xmlns") return undefined;
+  if ((prefix === "xml") !== (uri === XML_NAMESPACE) || (isBareAttribute && uri !== "")) return undefined;
   return { prefix: uri === "" ? "" : prefix, uri, local };
 }
 
-/** An element takes another prefix if an xsl:namespace in it binds its own to something else. */
-export function givingWay(name: QName, content: Instruction[]): QName {
-  const isTaken = content.some(
-    (each) =>
-      each.kind === "namespace" &&
-      stringOf(each.name) === name.prefix &&
-      (stringOf(each.value) ?? name.uri) !== name.uri,
-  );
-  return isTaken && name.prefix !== "" ? { ...name, prefix: `${name.prefix}_0` } : name;
-}
-
-export function element(context: Context): Instruction {
+export function element(context: Context): Instruction | Instruction[] {
+  const { at, compat } = context.element;
   const content = [...useAttributeSets(context), ...body(context)];
-  const given = nodeName(context);
-  const name = "lexical" in given ? given : givingWay(given, content);
-  return { kind: "element", at: context.element.at, name, namespaces: Scope.EMPTY, body: content };
+  const computed = computedName(context);
+  const fixed = fixedName(computed, true);
+  const name = fixed === undefined ? computed : givingWay(fixed, content);
+  const made = { kind: "element", at, name, namespaces: Scope.EMPTY, body: content } as const;
+  if (compat || computed.namespace === null) return made;
+  return avoidingCopies(made, computed.lexical, computed.namespace, context) ?? made;
 }
 
 export function attribute(context: Context): Instruction {
   const { at, compat } = context.element;
-  return { kind: "attribute", at, name: nodeName(context), value: simpleContent(context, "XTSE0840"), lenient: compat };
+  const computed = computedName(context);
+  const name = fixedName(computed, false) ?? computed;
+  return { kind: "attribute", at, name, value: simpleContent(context, "XTSE0840"), lenient: compat };
 }
 
 export function processingInstruction(context: Context): Instruction {

@@ -63,7 +63,11 @@ export class Cursor {
   expected(what: string): XsltError {
     const { kind, text } = this.peek();
     const found = kind === "end" ? "the end" : kind === "string" ? "a string" : `"${text}"`;
-    return this.error(`expected ${what} but found ${found}`, kind === "string" ? undefined : HINTS.get(text));
+    const atEnd = what.startsWith('"')
+      ? `add the missing ${what}`
+      : "finish the expression, or remove its last operator";
+    const usual = kind === "end" ? atEnd : `look for a missing operator, comma, bracket or quote before ${found}`;
+    return this.error(`expected ${what} but found ${found}`, (kind !== "string" && HINTS.get(text)) || usual);
   }
 
   error(problem: string, hint?: string): XsltError {

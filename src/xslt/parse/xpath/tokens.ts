@@ -82,8 +82,15 @@ function match(text: string, start: number, at: Location | undefined): [Token["k
     if (found !== null) return [kind, found[0]];
   }
   const character = String.fromCodePoint(text.codePointAt(start)!);
-  if (character === '"' || character === "'") throw syntaxError("a string is never closed", text, start, at);
-  throw syntaxError(`unexpected "${character}"`, text, start, at, character === "&" ? 'write "and" for &&' : undefined);
+  if (character === '"' || character === "'")
+    throw syntaxError("a string is never closed", text, start, at, `add the missing ${character}`);
+  throw syntaxError(
+    `unexpected "${character}"`,
+    text,
+    start,
+    at,
+    character === "&" ? 'write "and" for &&' : "if it is meant as text, put it in quotes",
+  );
 }
 
 /** Skips white space and comments, which nest. */
@@ -96,6 +103,6 @@ function skipSpace(text: string, from: number, at: Location | undefined): number
     comments += change;
     offset += change === 0 ? 1 : 2;
   }
-  if (comments > 0) throw syntaxError("a comment is never closed", text, from, at);
+  if (comments > 0) throw syntaxError("a comment is never closed", text, from, at, 'add the missing ":)"');
   return offset;
 }
