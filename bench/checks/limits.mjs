@@ -59,7 +59,7 @@ const LIMITS = {
     200,
   ],
   parts: [BOTH, (count) => multipart(part("x").repeat(count)), 1],
-  spool: [["lowered"], (count) => multipart(part("x".repeat(count)), false), 200],
+  spool: [["spooling"], (count) => multipart(part("x".repeat(count)), false), 200],
   bodySize: [["lowered"], (count) => inBody("x".repeat(count)), 200],
   retained: [["held"], (count) => ({ body: orders(Math.floor(count / 520)) }), 0],
 };
@@ -85,7 +85,8 @@ const backend = await startBackend();
 const routes = {
   plain: { backend: "sink" },
   copy: { backend: "sink", request: workload("rename.xsl") },
-  lowered: { backend: "sink", limits: { bodySize: LOWERED.bodySize, spool: LOWERED.spool } },
+  lowered: { backend: "sink", limits: { bodySize: LOWERED.bodySize } },
+  spooling: { backend: "sink", limits: { spool: LOWERED.spool } },
   held: { backend: "sink", scope: "envelope", request: workload("group.xsl"), limits: { retained: LOWERED.retained } },
 };
 const nodeFlags = [`--max-old-space-size=${HEAP_MEBIBYTES}`];

@@ -208,6 +208,12 @@ describe("at load", () => {
   });
 });
 
+test("xsl:output's encoding is not taken for the stylesheet's", async () => {
+  const text =
+    '<xsl:transform xmlns:xsl="http://www.w3.org/1999/XSL/Transform" version="2.0"><xsl:output encoding="iso-8859-1"/><xsl:template match="/">é€<xsl:value-of select="a"/></xsl:template></xsl:transform>';
+  expect((await runWhole(await compileText(text), '<a encoding="iso-8859-1">ü</a>', embedded)).text).toBe("é€ü");
+});
+
 test("a trusted stylesheet reads any file, but not the network", async () => {
   let calls = 0;
   const server = createServer((_, response) => response.end(`<a>${++calls}</a>`));

@@ -13,6 +13,8 @@ import type { SourceElement } from "../parse/source.js";
 import { moduleNamedBy } from "./declarations.js";
 import { LOCATION_MARK } from "./protocol.js";
 
+/** Without it, and even with a declaration, the compiler takes xsl:output's `encoding` for the file's. */
+const MARK = "\uFEFF";
 const VENDOR_NODE_SET = ["urn:schemas-microsoft-com:xslt", "http://xml.apache.org/xalan"];
 
 /** A simplified stylesheet's root is a literal element, which would copy an xml:base to the output. */
@@ -83,6 +85,6 @@ export function stage(roots: readonly SourceElement[], copyOf: (index: number) =
     return `${text}</${name}>`;
   }
 
-  const modules = roots.map((root) => "\n".repeat(places.length - 2) + write(inFullForm(root), undefined));
+  const modules = roots.map((root) => MARK + "\n".repeat(places.length - 2) + write(inFullForm(root), undefined));
   return { modules, places };
 }
