@@ -69,6 +69,8 @@ describe.runIf(needsOpenssl())("SQL Server, as the tests' own TDS server with TL
 });
 
 const real = process.env.SLUICE_TEST_SQLSERVER;
+// Not `needs`: no SQL Server is expected, even in CI.
+if (!real) process.stderr.write("skipped: tests on a real SQL Server, which SLUICE_TEST_SQLSERVER names\n");
 
 describe.runIf(real)("SQL Server, named by SLUICE_TEST_SQLSERVER", () => {
   const server = useServer(async () => ({

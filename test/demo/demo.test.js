@@ -46,7 +46,7 @@ test.runIf(needs("curl", succeeds("curl", "--version")))("the printed calls work
       /<CreateCustomerResponse.*<Id>4<\/Id><Name>Sample &amp; Sons</,
       /<GetCustomerResponse.*<Id>1<\/Id>/,
       /<ListCustomersResponse.*Köln.*見本商事.*Sample &amp; Sons/,
-      /:NotFound<.*<CustomerNotFound.*There is no customer 999\./s,
+      /Client\.NotFound<.*<CustomerNotFound.*There is no customer 999\./s,
       /<definitions name="Customers"/,
       /^sluice_\w+\{.*route="create"/m,
     ].map((pattern) => expect.stringMatching(pattern)),
@@ -125,7 +125,7 @@ test("a port in use is a clear error", async () => {
   const taken = new URL(await listen(createServer())).host;
   const { exited, errors } = launch(["demo", "--listen", taken], FREE_PORTS);
   expect(await exited).toBe(1);
-  expect(await errors).toMatch(/in use/);
+  expect(await errors).toContain("another program is using that port");
 });
 
 test("Ctrl-C stops it cleanly", async () => {
