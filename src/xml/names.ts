@@ -25,7 +25,12 @@ export function registerName(uri: string, local: string): number {
 export const registeredNames = (): number => idCount;
 
 /** The same text as the one copy that V8 keeps of it, which `===` compares by address. */
-export const intern = (text: string): string => Object.keys({ [text]: 0 })[0];
+export function intern(text: string): string {
+  // An object with no prototype is a dictionary, so V8 makes no hidden class for the key.
+  const holder = Object.create(null);
+  holder[text] = 0;
+  return Object.keys(holder)[0];
+}
 
 export class Name {
   readonly prefix: string;

@@ -5,6 +5,8 @@
 import { OutputError } from "./errors.js";
 import { escapeAttribute, escapeText } from "./references.js";
 
+const PADDING = "\0".repeat(16);
+
 /** Bytes that are written as they are. Valid UTF-8 never forms a NaN, so doubles carry it unchanged. */
 export class Markup {
   readonly length: number;
@@ -13,9 +15,8 @@ export class Markup {
   readonly rest: number[] = [];
 
   constructor(text: string) {
-    this.length = Buffer.byteLength(text);
-    const padded = Buffer.alloc(this.length + 16);
-    padded.write(text);
+    const padded = Buffer.from(text + PADDING);
+    this.length = padded.length - PADDING.length;
     this.head = padded.readDoubleLE(0);
     this.second = padded.readDoubleLE(8);
     for (let at = 16; at < this.length; at += 8) this.rest.push(padded.readDoubleLE(at));

@@ -14,7 +14,7 @@ const DECLARATIONS_KEPT = 4;
 
 interface Declaration {
   readonly outer: Scope;
-  readonly bytes: Buffer;
+  readonly bytes: readonly number[];
   readonly scope: Scope;
 }
 
@@ -41,9 +41,8 @@ export class Spelling {
     readonly prefix: string,
     readonly local: string,
   ) {
-    const length = Buffer.byteLength(text);
-    const padded = Buffer.alloc(length + 4);
-    padded.write(text);
+    const padded = Buffer.from(`${text}\0\0\0`);
+    const length = padded.length - 3;
     let at = 0;
     for (; at + 4 < length; at += 4) this.words.push(padded.readInt32LE(at));
     this.length = length;
@@ -94,18 +93,23 @@ export class Spelling {
   newScope(outer: Scope, uri: string, bytes: Buffer): Scope {
     const scope = outer.declare(this.declares!, intern(uri));
     if (this.declarations.length === DECLARATIONS_KEPT) this.declarations.shift();
-    this.declarations.push({ outer, bytes: Buffer.from(new Uint8Array(bytes).buffer), scope });
-    charge(2 * bytes.length);
+    this.declarations.push({ outer, bytes: Array.from(bytes), scope });
+    charge(8 * bytes.length);
     return scope;
   }
 }
 
 const table: (Spelling | null)[] = new Array(SLOTS).fill(null);
 let origin = new Spelling("#", "", "#");
+/** All that were made since the table was last emptied, including those that have lost their slot. */
+let made: Spelling[] = [];
 let used = 0;
 let generation = 0;
 
 function clear(): void {
+  // A reader still holds its open elements' spellings, which must not lead on to every name that it has met.
+  for (const spelling of made) spelling.afterStart = spelling.afterEnd = spelling.attribute = null;
+  made = [];
   table.fill(null);
   origin = new Spelling("#", "", "#");
   used = 0;
@@ -140,5 +144,6 @@ export function spellingOf(data: Buffer, view: DataView, start: number, end: num
   if (parts === null) return null;
   charge(4 * text.length);
   table[slot + 1] = table[slot];
-  return (table[slot] = new Spelling(text, intern(parts[0]), intern(parts[1])));
+  made.push((table[slot] = new Spelling(text, intern(parts[0]), intern(parts[1]))));
+  return table[slot];
 }

@@ -20,7 +20,8 @@ export function generator(seed) {
     );
   function element(depth) {
     const tag = name();
-    const inner = depth === 0 || below(4) === 0 ? pick("", "1", "2", "7") : content(depth - 1) + some(4, () => content(depth - 1));
+    const inner =
+      depth === 0 || below(4) === 0 ? pick("", "1", "2", "7") : content(depth - 1) + some(4, () => content(depth - 1));
     return `<${tag}${pick("", "", ' k="1"', ' k="2"')}>${inner}</${tag}>`;
   }
 
@@ -29,19 +30,44 @@ export function generator(seed) {
     depth === 0 || below(3) > 0
       ? ""
       : `[${oneOf(
-          () => pick("1", "1", "2", "last()", "position() > 1", "position() != last()", "@k", "@k = 1", "local-name() = 'a'"),
+          () =>
+            pick(
+              "1",
+              "1",
+              "2",
+              "last()",
+              "position() > 1",
+              "position() != last()",
+              "@k",
+              "@k = 1",
+              "local-name() = 'a'",
+            ),
           () => condition(depth - 1),
         )}]`;
   const step = (depth) =>
     oneOf(
       ...Array(6).fill(() => test() + predicate(depth)),
       () => pick("..", "..", "."),
-      () => `${pick("descendant", "descendant-or-self", "self", "parent", "ancestor", "ancestor-or-self")}::${test()}${predicate(depth)}`,
-      () => `${pick("following-sibling", "preceding-sibling")}::${test()}${pick("[1]", "[1]", "[2]", predicate(depth))}`,
+      () =>
+        `${pick("descendant", "descendant-or-self", "self", "parent", "ancestor", "ancestor-or-self")}::${test()}${predicate(depth)}`,
+      () =>
+        `${pick("following-sibling", "preceding-sibling")}::${test()}${pick("[1]", "[1]", "[2]", predicate(depth))}`,
       () => (below(4) === 0 ? `${pick("following", "preceding")}::${name()}${pick("", "[1]")}` : name()),
     );
   function path(depth) {
-    const start = pick("", "", "", "", "", "/*/", "/*/", "//", ".//", "current()/", ...variables.map((each) => `$${each}/`));
+    const start = pick(
+      "",
+      "",
+      "",
+      "",
+      "",
+      "/*/",
+      "/*/",
+      "//",
+      ".//",
+      "current()/",
+      ...variables.map((each) => `$${each}/`),
+    );
     return start + step(depth) + some(below(3), () => pick("/", "/", "/", "//") + step(depth));
   }
   const nodes = (depth) =>
@@ -51,7 +77,15 @@ export function generator(seed) {
       () => `(${path(depth)})${pick("[1]", "[2]", "[@k]", "[last()]")}`,
       () => (variables.length > 0 ? `$${pick(...variables)}` : "*"),
       () => (below(3) === 0 ? `key('k', ${pick("'1'", "@k")})` : "node()"),
-      () => (modern ? pick(`${path(depth)} except ${path(depth)}`, `f:near(${path(depth)})`, `*/(a | b)`, `for $e in * return $e/..`) : "*"),
+      () =>
+        modern
+          ? pick(
+              `${path(depth)} except ${path(depth)}`,
+              `f:near(${path(depth)})`,
+              `*/(a | b)`,
+              `for $e in * return $e/..`,
+            )
+          : "*",
     );
   const first = (depth) => (modern ? `(${nodes(depth)})[1]` : nodes(depth));
   const condition = (depth) =>
@@ -76,7 +110,8 @@ export function generator(seed) {
     );
 
   const param = () => pick("", `<xsl:with-param name="p" select="${nodes(1)}"/>`);
-  const sort = () => (below(6) === 0 ? `<xsl:sort select="${pick("@k", "name()", "count(*)")}" order="descending"/>` : "");
+  const sort = () =>
+    below(6) === 0 ? `<xsl:sort select="${pick("@k", "name()", "count(*)")}" order="descending"/>` : "";
   /** A template only uses those of a higher level, or goes down the tree, so that recursion ends. */
   function body(depth, level) {
     const outer = variables;
@@ -90,8 +125,18 @@ export function generator(seed) {
       () => `<v><xsl:value-of select="${value()}"/></v>`,
       () => `<v n="{${value()}}"/>`,
       () => `<xsl:copy-of select="${nodes(1)}"/>`,
-      () => pick("<xsl:number/>", '<xsl:number count="a|b" level="multiple"/>', '<xsl:number count="a"/>', "<xsl:message>m</xsl:message>", "."),
-      () => (level < 2 ? `<xsl:apply-templates select="${nodes(2)}" mode="m${level + 1}">${sort()}${param()}</xsl:apply-templates>` : "-"),
+      () =>
+        pick(
+          '<xsl:if test=".."><xsl:number/></xsl:if>',
+          '<xsl:number count="a|b" level="multiple"/>',
+          '<xsl:number count="a"/>',
+          "<xsl:message>m</xsl:message>",
+          ".",
+        ),
+      () =>
+        level < 2
+          ? `<xsl:apply-templates select="${nodes(2)}" mode="m${level + 1}">${sort()}${param()}</xsl:apply-templates>`
+          : "-",
       () => (level < 2 ? `<xsl:call-template name="t${level + 1}">${param()}</xsl:call-template>` : "+"),
       () => {
         const select = nodes(2);
@@ -102,7 +147,8 @@ export function generator(seed) {
     const nested = [
       () => `<xsl:for-each select="${nodes(2)}">${sort()}${inner()}</xsl:for-each>`,
       () => `<xsl:for-each select="${pick("*", "*/*", name(), `//${name()}`)}">${inner()}</xsl:for-each>`,
-      () => `<xsl:choose><xsl:when test="${condition(2)}">${inner()}</xsl:when><xsl:otherwise>${inner()}</xsl:otherwise></xsl:choose>`,
+      () =>
+        `<xsl:choose><xsl:when test="${condition(2)}">${inner()}</xsl:when><xsl:otherwise>${inner()}</xsl:otherwise></xsl:choose>`,
       () => `<e>${inner()}</e>`,
       () => `<xsl:copy>${inner()}</xsl:copy>`,
       () => {
@@ -121,7 +167,14 @@ export function generator(seed) {
     return oneOf(...simple, ...(depth > 0 ? nested : []));
   }
 
-  const pattern = () => pick(name(), name(), `${name()}/${name()}`, `${name()}[${pick("1", "last()", "@k", name(), `not(${name()})`, `../${name()}`)}]`, "text()");
+  const pattern = () =>
+    pick(
+      name(),
+      name(),
+      `${name()}/${name()}`,
+      `${name()}[${pick("1", "last()", "@k", name(), `not(${name()})`, `../${name()}`)}]`,
+      "text()",
+    );
   function template(attributes, level, recursion = "") {
     variables = ["p", "g"];
     return `<xsl:template ${attributes}><xsl:param name="p" select="${pick(".", "/..", "*")}"/>${body(2 - level, level)}${recursion}</xsl:template>\n`;
@@ -130,13 +183,21 @@ export function generator(seed) {
     modern = version !== "1.0";
     variables = [];
     let text = `<xsl:variable name="g" select="${nodes(1)}"/><xsl:key name="k" match="${name()}" use="@k"/>\n`;
-    if (modern) text += '<xsl:function name="f:near"><xsl:param name="n"/><xsl:sequence select="$n/../a"/></xsl:function>';
+    if (modern)
+      text += '<xsl:function name="f:near"><xsl:param name="n"/><xsl:sequence select="$n/../a"/></xsl:function>';
     if (below(4) === 0) text += '<xsl:strip-space elements="*"/>';
     text += template(`match="${pick("/", "/", "/*", name())}"`, 0);
     for (const level of [1, 2]) {
-      const down = () => pick("", `<xsl:apply-templates mode="m${level}"/>`, `<xsl:apply-templates select="following-sibling::a[1]" mode="m${level}"/>`);
+      const down = () =>
+        pick(
+          "",
+          `<xsl:apply-templates mode="m${level}"/>`,
+          `<xsl:apply-templates select="following-sibling::a[1]" mode="m${level}"/>`,
+        );
       text += template(`name="t${level}"`, level);
-      text += [1, 2].map((priority) => template(`match="${pattern()}" mode="m${level}" priority="${priority}"`, level, down())).join("");
+      text += [1, 2]
+        .map((priority) => template(`match="${pattern()}" mode="m${level}" priority="${priority}"`, level, down()))
+        .join("");
     }
     return text;
   }

@@ -6,14 +6,26 @@ import { feed, IDENTITY, sheet } from "./support.js";
 const root = (body) => `<xsl:template match="/">${body}</xsl:template>`;
 
 test.each([
-  ["a later attribute replaces an earlier", root('<e a="1" b="2"><xsl:attribute name="a">3</xsl:attribute></e>'), "<r/>", '<e b="2" a="3"/>'],
+  [
+    "a later attribute replaces an earlier",
+    root('<e a="1" b="2"><xsl:attribute name="a">3</xsl:attribute></e>'),
+    "<r/>",
+    '<e b="2" a="3"/>',
+  ],
   [
     "even one written before the input that decides it",
-    root('<e a="1" b="2"><xsl:for-each select="r/x"><xsl:attribute name="a">3</xsl:attribute><xsl:copy-of select="../y"/></xsl:for-each></e>'),
+    root(
+      '<e a="1" b="2"><xsl:for-each select="r/x"><xsl:attribute name="a">3</xsl:attribute><xsl:copy-of select="../y"/></xsl:for-each></e>',
+    ),
     "<r><x/><y/></r>",
     '<e b="2" a="3"><y/></e>',
   ],
-  ["white space in values survives", IDENTITY, '<r a="&#9;&#10;&#13;&quot;&lt;">&#13;]]&gt;</r>', '<r a="&#9;&#10;&#13;&quot;&lt;">&#13;]]&gt;</r>'],
+  [
+    "white space in values survives",
+    IDENTITY,
+    '<r a="&#9;&#10;&#13;&quot;&lt;">&#13;]]&gt;</r>',
+    '<r a="&#9;&#10;&#13;&quot;&lt;">&#13;]]&gt;</r>',
+  ],
   ["text becomes a value safely", root('<e a="{r}"/>'), '<r>"\n</r>', '<e a="&quot;&#10;"/>'],
   [
     "an attribute's prefix gives way to the element's",
@@ -33,7 +45,12 @@ test.each([
     "<r>a]]&gt;b</r>",
     "<r><![CDATA[a]]]]><![CDATA[>b]]></r>",
   ],
-  ["indenting leaves text alone", `<xsl:output indent="yes"/>${IDENTITY}`, "<r><a>t<b/></a><c/></r>", "<r>\n  <a>t<b/></a>\n  <c/>\n</r>\n"],
+  [
+    "indenting leaves text alone",
+    `<xsl:output indent="yes"/>${IDENTITY}`,
+    "<r><a>t<b/></a><c/></r>",
+    "<r>\n  <a>t<b/></a>\n  <c/>\n</r>\n",
+  ],
 ])("%s", async (_, declarations, input, expected) => {
   const compiled = sheet(declarations);
   expect((await feed(compiled, input)).text).toBe(expected);
@@ -41,7 +58,9 @@ test.each([
 });
 
 test("embedded output undeclares the default namespace around it", async () => {
-  expect((await feed(sheet(IDENTITY), "<r/>", Infinity, { embedIn: Scope.of([["", "urn:envelope"]]) })).text).toBe('<r xmlns=""/>');
+  expect((await feed(sheet(IDENTITY), "<r/>", Infinity, { embedIn: Scope.of([["", "urn:envelope"]]) })).text).toBe(
+    '<r xmlns=""/>',
+  );
 });
 
 test("a parameter cannot put into the output what XML cannot hold", async () => {
@@ -59,13 +78,21 @@ test("a stylesheet's text is never code", async () => {
 });
 
 test("a message is written once, though its template has to wait and run again", async () => {
-  const compiled = sheet('<xsl:template match="a"><xsl:message>seen</xsl:message><xsl:value-of select="../z"/></xsl:template><xsl:template match="z"/>');
-  expect(await feed(compiled, "<r><a/><a/><z>1</z></r>", 11, { release: "always" })).toMatchObject({ text: "11", messages: ["seen", "seen"] });
+  const compiled = sheet(
+    '<xsl:template match="a"><xsl:message>seen</xsl:message><xsl:value-of select="../z"/></xsl:template><xsl:template match="z"/>',
+  );
+  expect(await feed(compiled, "<r><a/><a/><z>1</z></r>", 11, { release: "always" })).toMatchObject({
+    text: "11",
+    messages: ["seen", "seen"],
+  });
 });
 
 test("a trace gives each element's line and input node", async () => {
   const events = [];
-  const compiled = sheet(`${root('<e><xsl:apply-templates select="r/a"/></e>')}\n<xsl:template match="a">\n<f/></xsl:template>`, { trace: true });
+  const compiled = sheet(
+    `${root('<e><xsl:apply-templates select="r/a"/></e>')}\n<xsl:template match="a">\n<f/></xsl:template>`,
+    { trace: true },
+  );
   await feed(compiled, "<r><a/><b/><a/></r>", 1, { release: "always", onTrace: (event) => events.push(event) });
   expect(events).toMatchObject([
     { element: 0, line: 2, template: "/", input: "/" },

@@ -1,19 +1,34 @@
 import { expect, test } from "vitest";
 import { feed, sheet } from "./support.js";
 
-const call = (name, select) => `<xsl:call-template name="${name}"><xsl:with-param name="n" select="${select}"/></xsl:call-template>`;
+const call = (name, select) =>
+  `<xsl:call-template name="${name}"><xsl:with-param name="n" select="${select}"/></xsl:call-template>`;
 const named = (name, body) => `<xsl:template name="${name}"><xsl:param name="n"/>${body}</xsl:template>`;
 const start = (body) => `<xsl:template match="/">${body}</xsl:template>`;
-const until = (body) => `<xsl:choose><xsl:when test="$n = 0">0</xsl:when><xsl:otherwise>${body}</xsl:otherwise></xsl:choose>`;
-const run = (declarations, version = "1.0", input = "<r/>") => feed(sheet(declarations, { version }), input, Infinity, { cpuTime: 20_000 });
+const until = (body) =>
+  `<xsl:choose><xsl:when test="$n = 0">0</xsl:when><xsl:otherwise>${body}</xsl:otherwise></xsl:choose>`;
+const run = (declarations, version = "1.0", input = "<r/>") =>
+  feed(sheet(declarations, { version }), input, Infinity, { cpuTime: 20_000 });
 
 test.each([
   ["in tail position", start(call("a", 100_000)) + named("a", until(call("a", "$n - 1"))), "0"],
-  ["between two templates", start(call("a", 100_000)) + named("a", until(call("b", "$n - 1"))) + named("b", call("a", "$n")), "0"],
-  ["ahead of more output", start(call("a", 20_000)) + named("a", until(`${call("a", "$n - 1")}.`)), `0${".".repeat(20_000)}`],
+  [
+    "between two templates",
+    start(call("a", 100_000)) + named("a", until(call("b", "$n - 1"))) + named("b", call("a", "$n")),
+    "0",
+  ],
+  [
+    "ahead of more output",
+    start(call("a", 20_000)) + named("a", until(`${call("a", "$n - 1")}.`)),
+    `0${".".repeat(20_000)}`,
+  ],
   [
     "inside a variable",
-    start(call("a", 20_000)) + named("a", until(`<xsl:variable name="rest">${call("a", "$n - 1")}</xsl:variable><xsl:value-of select="$rest + 1"/>`)),
+    start(call("a", 20_000)) +
+      named(
+        "a",
+        until(`<xsl:variable name="rest">${call("a", "$n - 1")}</xsl:variable><xsl:value-of select="$rest + 1"/>`),
+      ),
     "20000",
   ],
 ])("templates recurse deeply %s", async (_, declarations, expected) => {
@@ -30,7 +45,9 @@ test.each([
   ["1 + f:a($n - 1)", 3000, "3000"],
 ])("a function recurses as %s", async (step, depth, expected) => {
   const declared = `<xsl:function name="f:a" as="xs:integer"><xsl:param name="n" as="xs:integer"/><xsl:sequence select="if ($n = 0) then 0 else ${step}"/></xsl:function>`;
-  expect(await run(declared + start(`<xsl:value-of select="f:a(${depth})"/>`), "2.0")).toMatchObject({ text: expected });
+  expect(await run(declared + start(`<xsl:value-of select="f:a(${depth})"/>`), "2.0")).toMatchObject({
+    text: expected,
+  });
 });
 
 test.each([
@@ -40,7 +57,10 @@ test.each([
   ["a doubling call", start(call("a", 60)) + named("a", until(call("a", "$n - 1").repeat(2)))],
   ["a doubling string", start(call("a", "'x'")) + named("a", call("a", "concat($n, $n)"))],
   ["a loop", start('<xsl:value-of select="sum(for $i in 1 to 100000000000 return 1)"/>')],
-  ["a function", `<xsl:function name="f:a"><xsl:sequence select="1 + f:a()"/></xsl:function>${start('<xsl:value-of select="f:a()"/>')}`],
+  [
+    "a function",
+    `<xsl:function name="f:a"><xsl:sequence select="1 + f:a()"/></xsl:function>${start('<xsl:value-of select="f:a()"/>')}`,
+  ],
 ])("a runaway in %s is stopped", async (_, declarations) => {
   const { error } = await feed(sheet(declarations, { version: "2.0" }), "<r/>", Infinity, { cpuTime: 150 });
   expect(error.limit ?? error.code).toMatch(/^(cpuTime|SLUC0011|SLUC0013)$/);

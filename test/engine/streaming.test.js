@@ -33,13 +33,18 @@ describe.each(stylesheets)("%s", (name) => {
     for (const size of [1, 7]) expect((await feed(compiled, small, size, { release: "always" })).text).toBe(whole.text);
   });
 
-  test.runIf(text.includes('stylesheet version="1.0"') && needs("xsltproc", succeeds("xsltproc", "--version")))("agrees with xsltproc", async () => {
-    const input = orders(180);
-    const canonical = (output) =>
-      text.includes('method="text"') ? output : execFileSync("xmllint", ["--noblanks", "--exc-c14n", "-"], { input: output, encoding: "utf8" });
-    const theirs = spawnSync("xsltproc", [file, "-"], { input, encoding: "utf8" }).stdout;
-    expect(canonical((await feed(compiled, input, CHUNK)).text)).toBe(canonical(theirs));
-  });
+  test.runIf(text.includes('stylesheet version="1.0"') && needs("xsltproc", succeeds("xsltproc", "--version")))(
+    "agrees with xsltproc",
+    async () => {
+      const input = orders(180);
+      const canonical = (output) =>
+        text.includes('method="text"')
+          ? output
+          : execFileSync("xmllint", ["--noblanks", "--exc-c14n", "-"], { input: output, encoding: "utf8" });
+      const theirs = spawnSync("xsltproc", [file, "-"], { input, encoding: "utf8" }).stdout;
+      expect(canonical((await feed(compiled, input, CHUNK)).text)).toBe(canonical(theirs));
+    },
+  );
 });
 
 describe("explain", () => {
@@ -66,10 +71,16 @@ describe("explain", () => {
     ['<xsl:template match="a"><xsl:value-of select="string-length()"/></xsl:template>', /Each a is held/],
     ['<xsl:template match="a"><xsl:copy-of select="."/><xsl:copy-of select="."/></xsl:template>', /Each a is held/],
     ['<xsl:template match="a[c]"/>', /Each a is held/],
-    ['<xsl:template match="/"><xsl:for-each select="//a"><xsl:copy-of select="."/></xsl:for-each></xsl:template>', /Each a is held/],
+    [
+      '<xsl:template match="/"><xsl:for-each select="//a"><xsl:copy-of select="."/></xsl:for-each></xsl:template>',
+      /Each a is held/,
+    ],
   ])("names the element that must be small: %s", async (declarations, message) => {
     const compiled = sheet(declarations);
-    expect(compiled.explain()).toMatchObject({ streaming: "conditional", reasons: [{ line: 2, message: expect.stringMatching(message) }] });
+    expect(compiled.explain()).toMatchObject({
+      streaming: "conditional",
+      reasons: [{ line: 2, message: expect.stringMatching(message) }],
+    });
     expect((await feed(compiled, awkward[1], CHUNK)).peak).toBeGreaterThan(BOUNDED);
     expect((await feed(compiled, `<r>${"<a><b>text</b></a>".repeat(1e5)}</r>`, CHUNK)).peak).toBeLessThan(BOUNDED);
   });
@@ -83,18 +94,28 @@ describe("explain", () => {
     '<xsl:value-of select="string-length(.)"/>',
   ])("says no of what keeps its records: %s", async (body) => {
     const compiled = sheet(`<xsl:template match="/">\n${body}</xsl:template>`);
-    expect(compiled.explain()).toMatchObject({ streaming: "no", reasons: expect.arrayContaining([expect.objectContaining({ line: 3 })]) });
+    expect(compiled.explain()).toMatchObject({
+      streaming: "no",
+      reasons: expect.arrayContaining([expect.objectContaining({ line: 3 })]),
+    });
     const { error } = await feed(compiled, `<r>${"<b k='1'>text</b>".repeat(1e5)}</r>`, CHUNK, { retained: 300_000 });
-    expect(error).toMatchObject({ limit: "retained", message: expect.stringContaining("limits.retained"), at: { line: 3 } });
+    expect(error).toMatchObject({
+      limit: "retained",
+      message: expect.stringContaining("limits.retained"),
+      at: { line: 3 },
+    });
   });
 });
 
 describe("records", () => {
-  const declarations = '<xsl:template match="r"><n note="{boolean(note)}"><xsl:for-each select="b"><i/></xsl:for-each></n></xsl:template>';
+  const declarations =
+    '<xsl:template match="r"><n note="{boolean(note)}"><xsl:for-each select="b"><i/></xsl:for-each></n></xsl:template>';
   const rows = "<b>text</b>".repeat(1e5);
 
   test("lets an absent field stream", async () => {
-    const [without, declared] = await Promise.all([undefined, "b"].map((records) => feed(sheet(declarations, { records }), `<r>${rows}</r>`, CHUNK)));
+    const [without, declared] = await Promise.all(
+      [undefined, "b"].map((records) => feed(sheet(declarations, { records }), `<r>${rows}</r>`, CHUNK)),
+    );
     expect(without.peak).toBeGreaterThan(BOUNDED);
     expect(declared.peak).toBeLessThan(BOUNDED);
     expect(declared.text).toBe(without.text);
@@ -107,8 +128,13 @@ describe("records", () => {
   });
 
   test("allows several parents of records, and fields that are read after them", async () => {
-    const compiled = sheet('<xsl:template match="/"><xsl:for-each select="r/p/b"/><xsl:value-of select="count(r/p)"/><xsl:copy-of select="r/p/end"/></xsl:template>', { records: "b" });
-    expect((await feed(compiled, "<r><p><b/><end/></p><p><b/></p></r>", 1, { release: "always" })).text).toBe("2<end/>");
+    const compiled = sheet(
+      '<xsl:template match="/"><xsl:for-each select="r/p/b"/><xsl:value-of select="count(r/p)"/><xsl:copy-of select="r/p/end"/></xsl:template>',
+      { records: "b" },
+    );
+    expect((await feed(compiled, "<r><p><b/><end/></p><p><b/></p></r>", 1, { release: "always" })).text).toBe(
+      "2<end/>",
+    );
   });
 });
 

@@ -19,7 +19,8 @@ export function feed(stylesheet, input, size = Infinity, options = {}) {
   return new Promise((resolve) => {
     const chunks = [];
     const messages = [];
-    const done = (outcome) => resolve({ text: Buffer.concat(chunks).toString(), messages, peak: run.peakRetained, ...outcome });
+    const done = (outcome) =>
+      resolve({ text: Buffer.concat(chunks).toString(), messages, peak: run.peakRetained, ...outcome });
     let at = 0;
     const pump = () => {
       while (at + size < bytes.length) if (!run.write(bytes.subarray(at, (at += size)))) return;
@@ -41,4 +42,5 @@ export function feed(stylesheet, input, size = Infinity, options = {}) {
   });
 }
 
-export const IDENTITY = '<xsl:template match="@*|node()"><xsl:copy><xsl:apply-templates select="@*|node()"/></xsl:copy></xsl:template>';
+export const IDENTITY =
+  '<xsl:template match="@*|node()"><xsl:copy><xsl:apply-templates select="@*|node()"/></xsl:copy></xsl:template>';

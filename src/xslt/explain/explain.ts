@@ -154,7 +154,16 @@ function judge(
       message: `${kind === "first" ? "The first" : "Every"} ${name} is kept until it is read: ${kind === "first" ? "it" : "together they"} must be small.`,
     };
   }
-  if (!isNamed(repeated) && !isWholeMessage(anchor)) return held(`${name} is read from it`);
+  const inRecord =
+    anchor.some(({ test }) => records !== null && test.local === records.local) ||
+    read.within.some(
+      (outer) =>
+        isNamed(outer) &&
+        outer.path
+          .slice(outer.anchor, read.anchor)
+          .some((_, index) => !isWholeMessage(outer.path.slice(0, outer.anchor + index + 1))),
+    );
+  if ((inRecord || !isNamed(repeated)) && !isWholeMessage(anchor)) return held(`${name} is read from it`);
   const record = recordOf(repeated, read);
   const ahead = `${name} must be small, and come ahead of ${record === null ? "the bulk of the message" : `the first ${record}`}`;
   if (records !== null) return { read, message: `${ahead}, as \`records\` promises.` };

@@ -107,7 +107,10 @@ export function forEachGroup(unit: Unit, instruction: InstructionOf<"forEachGrou
     eachOf(unit, all(unit, select), (item, position, size) => {
       unit.spend();
       if ("patterns" in by) {
-        const matched = matches(unit, unit.copy(js`toNode(${item}, "XTTE1120")`), by.patterns);
+        const matched = unit.variable(js`false`);
+        unit.block(js`if (${item} instanceof XmlNode)`, () =>
+          unit.emit(js`${matched} = ${matches(unit, item, by.patterns)};`),
+        );
         unit.emit(js`${grouper}.bounded(${item}, ${by.kind === "starting" ? [matched, false] : [false, matched]});`);
         return;
       }

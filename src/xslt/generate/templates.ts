@@ -12,9 +12,10 @@ import { type Code, joined, js } from "./code.js";
 import { instructions } from "./instructions.js";
 import { modeSizeUse, paramKey, passedType } from "./invocations.js";
 import { reheld } from "./items.js";
+import { patternHolds } from "./ordering.js";
 import { nodeTest } from "./paths.js";
 import { OUTSIDE_TEMPLATES, type Unit } from "./unit.js";
-import { truth, valueAs } from "./values.js";
+import { valueAs } from "./values.js";
 import { settled, settledValue } from "./waiting.js";
 
 /** R is the run's context, T the tunnel parameters, C the current rule, and P the parameters passed by name. */
@@ -92,7 +93,7 @@ export function declareCondition(unit: Unit, pattern: Pattern, template: Templat
   unit.declare(js`function ${unit.nameOf(pattern, "matches")}(R, item)`, OUTSIDE_TEMPLATES, () => {
     unit.locate(template);
     unit.bind(focus, js`item`, js`1`, js`1`);
-    return truth(unit, condition);
+    return patternHolds(unit, condition);
   });
 }
 

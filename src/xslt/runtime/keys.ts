@@ -1,6 +1,6 @@
 /** key(): an index for each key and tree, built when first asked. */
 import type { Scope } from "../../xml/names.js";
-import { OPEN, PENDING, rootOf, stringValue, XmlNode } from "../../xml/nodes.js";
+import { DOCUMENT, OPEN, PENDING, rootOf, stringValue, XmlNode } from "../../xml/nodes.js";
 import { inDocumentOrder } from "../../xml/order.js";
 import { atomicKey } from "../values/compare.js";
 import type { Item } from "../values/items.js";
@@ -27,6 +27,7 @@ function build(context: Context, key: CompiledKey, root: XmlNode): Index {
   const index: Index = new Map();
   const add = (item: Item, node: XmlNode) => {
     const value = keyValue(item, key.compat);
+    if (typeof item === "number" && Number.isNaN(item) && !key.compat) return;
     const nodes = index.get(value);
     if (nodes === undefined) index.set(value, [node]);
     else if (nodes[nodes.length - 1] !== node) nodes.push(node);
@@ -52,6 +53,7 @@ function indexOf(context: Context, key: CompiledKey, root: XmlNode): Index {
   let index = indexes.get(root);
   if (index === null) fail("XTDE0640", "a key depends on itself");
   if (index !== undefined) return index;
+  if (root.kind !== DOCUMENT && !key.compat) fail("XTDE1270", "key() needs a tree whose root is a document");
   if (root.flags & OPEN) throw PENDING;
   const shared = key.constant && context.isShared(root);
   index = shared ? sharedIndexes.get(key)?.get(root) : undefined;

@@ -1,5 +1,4 @@
 /** One transformation on the native engine: reads a slice, runs what it can, releases, and gives way. */
-import { Encoder, needsMark } from "../../xml/encodings.js";
 import { OPEN } from "../../xml/nodes.js";
 import { Output } from "../../xml/output.js";
 import { Projection } from "../../xml/projection.js";
@@ -10,9 +9,10 @@ import { Context } from "./context.js";
 import { asXsltError } from "./diagnostics.js";
 import type { Executable } from "./executable.js";
 import { FLUSH_BYTES, isStackOverflow, Machine, tooDeep } from "./machine.js";
+import { type Encode, outputEncoding } from "./output-encoding.js";
 import { Records } from "./records.js";
 import { Release } from "./release.js";
-import { createSerializer, encodingOf } from "./serializers.js";
+import { createSerializer } from "./serializers.js";
 import { trace } from "./tracer.js";
 
 /** Input is read this much at a time, so that few nodes are alive at once. */
@@ -29,7 +29,7 @@ interface Parts {
   readonly reader: Reader;
   readonly machine: Machine;
   readonly release: Release;
-  readonly encoder: Encoder | null;
+  readonly encode: Encode;
 }
 
 export class NativeRun implements Run {
@@ -125,14 +125,10 @@ export class NativeRun implements Run {
     const out = createSerializer(new Output((size) => machine.beforeGrowth(size)), executable.output, options);
     const machine: Machine = new Machine(context, out);
     if (options.onTrace !== undefined) trace(out, context, options.onTrace);
-    const encoding = encodingOf(executable.output, options);
-    const marked =
-      !options.utf8 && options.embedIn === undefined && (executable.output.byteOrderMark || needsMark(encoding));
-    const encoder = marked || (encoding !== "UTF-8" && encoding !== "utf-8") ? new Encoder(encoding, marked) : null;
     const parts = (this.parts = {
       reader,
       machine,
-      encoder,
+      encode: outputEncoding(executable.output, options),
       release: new Release(context, machine, executable),
     });
     this.inputRead = noInput;
@@ -179,9 +175,9 @@ export class NativeRun implements Run {
 
   /** Gives the last of the output, or null if there is more to do later. */
   private work(parts: Parts): Buffer | null {
-    const { machine, encoder } = parts;
+    const { machine, encode } = parts;
     const { context, out } = machine;
-    if (this.state === "finished" && this.inputRead) return encode(out.finish(), encoder);
+    if (this.state === "finished" && this.inputRead) return encode(out.finish());
     let now = performance.now();
     while (!this.over && !this.blocked) {
       if (this.worked >= TIME_SLICE && this.options.release !== "always") {
@@ -191,7 +187,7 @@ export class NativeRun implements Run {
       const before = now;
       this.begin(context, now);
       if (this.state === "ready") this.step(parts);
-      else if (this.state === "finished" && this.inputRead) return encode(out.finish(), encoder);
+      else if (this.state === "finished" && this.inputRead) return encode(out.finish());
       else if (this.queued > 0 || this.inputEnded) this.read(parts);
       else {
         this.flush(parts);
@@ -262,12 +258,12 @@ export class NativeRun implements Run {
     else if (this.state !== "ready") this.tidy(parts);
   }
 
-  private flush({ machine, encoder }: Parts): void {
+  private flush({ machine, encode }: Parts): void {
     const bytes = machine.out.take();
     if (bytes.length === 0) return;
     // The sink may resume from inside its own `write`.
     this.blocked = true;
-    if (this.sink.write(encode(bytes, encoder))) this.blocked = false;
+    if (this.sink.write(encode(bytes))) this.blocked = false;
   }
 
   private explain(thrown: unknown): Error {
@@ -280,5 +276,3 @@ export class NativeRun implements Run {
     return error instanceof Error ? error : new Error("the stylesheet read input that it had let go of");
   }
 }
-
-const encode = (bytes: Buffer, encoder: Encoder | null): Buffer => (encoder === null ? bytes : encoder.write(bytes));
