@@ -6,7 +6,7 @@ import { ASCII_COLLATION, CODEPOINT_COLLATION, findCollation, foldAscii } from "
 import type { Atomic, Item } from "../values/items.js";
 import { compatItemString, itemString } from "../values/sequences.js";
 import { normalizeSpace, quote, splitOnSpace, trimSpace } from "../values/text.js";
-import { fn, prepared } from "./define.js";
+import { fn } from "./define.js";
 
 type Text = string | null;
 
@@ -116,8 +116,12 @@ export const STRING_FUNCTIONS = [
   fn("upper-case(string?) string", (text: Text) => (text ?? "").toUpperCase()),
   fn("lower-case(string?) string", (text: Text) => (text ?? "").toLowerCase()),
   fn.bound("translate(string?, string, string) string", () => {
-    const translators = prepared((from) => prepared((to) => translator(from, to)));
-    return (text: Text, from: string, to: string) => translators(from)(to)(text ?? "");
+    // Only the latest table is kept: in the idiom translate(x, translate(x, ...), '') each one comes from a message.
+    let last = { from: "", to: "", translate: (text: string) => text };
+    return (text: Text, from: string, to: string) => {
+      if (from !== last.from || to !== last.to) last = { from, to, translate: translator(from, to) };
+      return last.translate(text ?? "");
+    };
   }),
   searching("contains", "boolean", (text, part) => text.includes(part)),
   searching("starts-with", "boolean", (text, part) => text.startsWith(part)),

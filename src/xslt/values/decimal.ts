@@ -6,7 +6,7 @@ import { XsltError } from "../errors.js";
 import { Boxed } from "./items.js";
 
 /** A single operation on a longer number could outlast the CPU budget, which is checked only between operations. */
-export const MAX_DIGITS = 2000;
+const MAX_DIGITS = 2000;
 /** The digits that a quotient keeps, beyond those of the dividend. */
 const QUOTIENT_DIGITS = 18;
 

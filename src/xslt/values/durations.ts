@@ -24,7 +24,7 @@ function count(digits: string | undefined): bigint {
 }
 
 /** The nanoseconds in the digits after a point. Further digits are dropped. */
-export const fractionNanoseconds = (digits: string): number => Number(digits.slice(0, 9).padEnd(9, "0"));
+const fractionNanoseconds = (digits: string): number => Number(digits.slice(0, 9).padEnd(9, "0"));
 
 export class Duration extends Boxed {
   /** The two parts never have opposite signs. */
