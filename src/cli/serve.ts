@@ -1,11 +1,12 @@
 /** `sluice serve`: runs the gateway until it is told to stop. */
+import { frugally } from "./serve/frugal.js";
 import { StartError } from "./serve/ports.js";
 import type { ServeOptions } from "./serve/settings.js";
-import { startServing } from "./serve/start.js";
 
 export async function run(options: ServeOptions): Promise<number> {
   try {
-    return await (await startServing(options)).stopped;
+    const { stopped } = await frugally(async () => (await import("./serve/start.js")).startServing(options));
+    return await stopped;
   } catch (error) {
     if (!(error instanceof StartError)) throw error;
     process.stderr.write(`${error.message.trimEnd()}\n`);

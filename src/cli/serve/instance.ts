@@ -14,6 +14,7 @@ import type { Prepared } from "../../config/reload.js";
 import { Gateway } from "../../gateway/gateway.js";
 import type { Plan } from "../../gateway/model.js";
 import type { Observer } from "../../gateway/observer.js";
+import { optimiseWasm } from "./frugal.js";
 import { Listener } from "./listener.js";
 import type { Runner } from "./runner.js";
 
@@ -119,6 +120,7 @@ export class Instance implements Runner {
     this.next = undefined;
     this.listener.configure(config.operations, config.limits.timeout);
     this.log.logger.level = this.options.logLevel ?? config.operations.log.level;
+    optimiseWasm(routesOf(config).some((route) => route.validateRequest ?? route.validateResponse));
     for (const { service, name } of routesOf(config)) this.metrics.declare(service, name);
   }
 }

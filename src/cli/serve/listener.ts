@@ -1,11 +1,12 @@
 /** The HTTP server for SOAP traffic, and the end of its connections. */
-import { createServer, type RequestListener, type Server } from "node:http";
+import type { RequestListener, Server } from "node:http";
 import { createServer as createSecureServer, type Server as SecureServer } from "node:https";
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { TLSSocket } from "node:tls";
 import { isDeepStrictEqual } from "node:util";
 import type { Operations } from "../../config/operations.js";
+import { createServer } from "./ports.js";
 
 /** How long a connection must be silent during shutdown to count as having no request on its way. */
 const SILENCE = 500;

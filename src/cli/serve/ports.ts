@@ -4,6 +4,9 @@ import { type AddressInfo, Server } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Address } from "../../config/operations.js";
 
+/** An `import` reads every export, and from Node 22 on one of these loads a 12 MB WebSocket client. */
+export const { createServer } = process.getBuiltinModule("node:http");
+
 /** A reason not to start that the user can put right. Its message is all that they need to see. */
 export class StartError extends Error {
   override readonly name = "StartError";

@@ -1,5 +1,4 @@
 /** The life of a serving process: load, open both ports, reload on request, and drain. */
-import { createServer } from "node:http";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { exposition } from "../../admin/exposition.js";
@@ -9,7 +8,7 @@ import { LogOutput } from "../../admin/log-output.js";
 import { createAdmin } from "../../admin/server.js";
 import { Reloader } from "../../config/reload.js";
 import type { Instance } from "./instance.js";
-import { listen, StartError, stopAccepting } from "./ports.js";
+import { createServer, listen, StartError, stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 import { readOperations, type ServeOptions } from "./settings.js";
 

@@ -13,7 +13,7 @@ import { NonceCache } from "../../soap/security-nonces.js";
 import { Channel } from "./channel.js";
 import type { InstanceOptions } from "./instance.js";
 import type { Runner } from "./runner.js";
-import type { WorkerApi } from "./worker.js";
+import type { WorkerApi } from "./worker-api.js";
 
 export interface PrimaryApi {
   log(lines: string): void;

@@ -1,0 +1,46 @@
+/**
+ * Keeps a serving process small, however it was started. V8 reads these flags as it goes, unlike its heap limits, which
+ * only a command line can set. This file loads before the rest, and so imports none of it.
+ */
+import { PerformanceObserver } from "node:perf_hooks";
+import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
+
+/** Both halves together. V8's own limit is 32 MiB or more. */
+const YOUNG_HEAP = 16 * 1024 * 1024;
+/** Collections in one second that show real traffic, rather than a scrape or a reload. */
+const BUSY = 25;
+
+/**
+ * Loading allocates much that lasts, and runs much code once. V8 takes that for heavy traffic: it grows the heap and
+ * compiles that code, which costs 50 MB that it does not give back. So both are held off until `load` is done.
+ * Maglev, which Node 20 lacks, stays off: compiling one large function takes it over 20 MB.
+ */
+export async function frugally<Result>(load: () => Promise<Result>): Promise<Result> {
+  setFlagsFromString("--semi-space-growth-factor=1 --optimize-for-size --no-sparkplug --no-maglev --no-turbofan");
+  try {
+    return await load();
+  } finally {
+    // Left alone, the old heap grows fourfold between collections.
+    setFlagsFromString("--no-optimize-for-size --sparkplug --turbofan --heap-growing-percent=100");
+    growYoungHeapWhenBusy();
+  }
+}
+
+/** Optimising undici's HTTP parser takes 40 MB and saves little, whereas the schema validator gains much. */
+export function optimiseWasm(wanted: boolean): void {
+  setFlagsFromString(wanted ? "--wasm-tier-up --wasm-dynamic-tiering" : "--no-wasm-tier-up --no-wasm-dynamic-tiering");
+}
+
+function growYoungHeapWhenBusy(): void {
+  let since = 0;
+  let collections = 0;
+  let growing = false;
+  new PerformanceObserver((list) => {
+    const now = performance.now();
+    if (now - since > 1000) [since, collections] = [now, 0];
+    collections += list.getEntries().length;
+    const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
+    const wanted = collections >= BUSY && size <= YOUNG_HEAP * 0.6;
+    if (wanted !== growing) setFlagsFromString(`--semi-space-growth-factor=${(growing = wanted) ? 2 : 1}`);
+  }).observe({ type: "gc" });
+}
