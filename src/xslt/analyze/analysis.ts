@@ -3,6 +3,7 @@ import type { Focus, Program } from "../ir.js";
 import { sizeUses } from "./focus-use.js";
 import { Types } from "./inference.js";
 import { Liveness } from "./liveness.js";
+import { movePathsToCallees } from "./parameters.js";
 import { restructure } from "./restructure.js";
 import { placeVariables } from "./variables.js";
 
@@ -15,6 +16,7 @@ export interface Analysis {
 
 export function analyze(program: Program): Analysis {
   restructure(program);
+  movePathsToCallees(program);
   placeVariables(program);
   // A path put in place of a variable joins up with the steps around it.
   restructure(program);

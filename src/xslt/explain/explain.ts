@@ -46,6 +46,8 @@ export function explain(analysis: Analysis, records: NodeTest | null): Explanati
     // Loops that are stopped, or still to come, while this read goes on.
     const waiting = loops.filter((loop) => {
       if (loop === read || exclusive(loop, read) || loop.within.includes(read)) return false;
+      // There is only one document element, so a loop over it does not come round again.
+      if (read.within.includes(loop) && loop.path.length === 1 && !loop.path[0].gap) return false;
       if (read.within.includes(loop))
         return read.anchor < loop.path.length && (read.kind !== "whole" || read.path.length < loop.path.length);
       return (
@@ -113,6 +115,12 @@ function judge(
       read.cause!,
       read.cause!.startsWith("last") ? "`position() = last()` needs only the next one." : undefined,
     );
+  }
+
+  const outer = waiting.find((loop) => read.within.includes(loop) && (isWholeMessage(loop.path) || !isNamed(loop)));
+  if (kind === "loop" && outer !== undefined && !isWholeMessage(path)) {
+    const why = `this path starts outside the loop on line ${outer.at.line}, which may come round and read them again`;
+    return keepsAll(path, why, "Start the path from the context node.");
   }
 
   const crossed =
