@@ -37,6 +37,8 @@ export const LARGE = 512;
 export const ROOTED = 1024;
 /** The document was read from XML, not built by a stylesheet. */
 export const PARSED = 8192;
+/** The document is the one being transformed. */
+export const PRINCIPAL = 16384;
 /** Scratch marks of a release in progress: the node stays, and so does all below it. */
 export const KEPT = 2048;
 export const KEPT_WHOLE = 4096;

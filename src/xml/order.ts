@@ -1,11 +1,12 @@
 /** Document order and node identity. */
-import { NAMESPACE, rootOf, type XmlNode } from "./nodes.js";
+import { NAMESPACE, PRINCIPAL, rootOf, type XmlNode } from "./nodes.js";
 
 const treeNumbers = new WeakMap<XmlNode, number>();
 let treeCount = 0;
 
 /** Orders trees among themselves, by when they were first asked about. */
 function treeNumber(root: XmlNode): number {
+  if (root.flags & PRINCIPAL) return 0;
   let number = treeNumbers.get(root);
   if (number === undefined) treeNumbers.set(root, (number = ++treeCount));
   return number;
@@ -32,7 +33,7 @@ export function inDocumentOrder(nodes: readonly XmlNode[]): readonly XmlNode[] {
   return sorted ? nodes : [...new Set(nodes)].sort(compareOrder);
 }
 
-/** A name for the node, unique within the process. */
+/** A name for the node, unique among the trees that one transformation sees. */
 export function nodeId(node: XmlNode): string {
   const id = `d${treeNumber(rootOf(node))}n${node.order}`;
   return node.kind === NAMESPACE ? `${id}s${node.start}` : id;

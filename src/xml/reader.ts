@@ -62,6 +62,10 @@ export class Reader extends Scanner {
   /** The last child of `parent`. Release must leave it linked. */
   private last: XmlNode | null = null;
   private projection: Projection;
+  /**
+   * The number for text at this point. Only markup advances it, built or not, so that a node's number, and hence its
+   * generate-id(), does not depend on how the input was cut.
+   */
   private order = 1;
   /** For each open element, by depth: its node if it was built, the projection around it, and where it began. */
   private readonly nodes: (XmlNode | null)[] = [null];
@@ -110,6 +114,7 @@ export class Reader extends Scanner {
     if (this.openText !== null) this.closeText();
     const depth = this.depth;
     const projection = this.projection.child(name);
+    this.order += attributes + 2;
     this.outerProjections[depth] = this.projection;
     this.offsets[depth] = this.base + end;
     this.projection = projection;
@@ -125,12 +130,18 @@ export class Reader extends Scanner {
   }
 
   private element(name: Name, attributes: number, parent: XmlNode): XmlNode {
-    const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order++);
+    const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributeRanges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
-      const attribute = new XmlNode(ATTRIBUTE, this.attributeNames[index], element, this.scope, this.order++);
+      const attribute = new XmlNode(
+        ATTRIBUTE,
+        this.attributeNames[index],
+        element,
+        this.scope,
+        element.order + 1 + index,
+      );
       attribute.data = this.data;
       attribute.start = ranges[3 * index];
       attribute.end = ranges[3 * index + 1];
@@ -139,7 +150,6 @@ export class Reader extends Scanner {
       else previous.next = attribute;
       previous = attribute;
     }
-    this.order++;
     return element;
   }
 
@@ -162,6 +172,7 @@ export class Reader extends Scanner {
     if (this.openText !== null) this.closeText();
     const depth = this.depth;
     const node = this.nodes[depth];
+    this.order++;
     this.projection = this.outerProjections[depth];
     if (node !== null) {
       this.closeNode(node, this.base + start - this.offsets[depth]);
@@ -183,7 +194,7 @@ export class Reader extends Scanner {
   }
 
   private leaveDocument(offset: number): void {
-    this.outside = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, this.order++);
+    this.outside = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
     this.outsideOffset = offset;
     this.last = null;
     this.projection = new Projection(false, false, () => EVERYTHING);
@@ -219,7 +230,7 @@ export class Reader extends Scanner {
   }
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
-    const node = new XmlNode(kind, NO_NAME, this.parent, this.scope, this.order++);
+    const node = new XmlNode(kind, NO_NAME, this.parent, this.scope, this.order);
     node.data = this.data;
     node.start = start;
     node.end = end;
@@ -229,7 +240,7 @@ export class Reader extends Scanner {
 
   /** A node whose value is the range as it stands, apart from its line ends. */
   private literal(kind: number, name: Name, start: number, end: number): XmlNode {
-    const node = new XmlNode(kind, name, this.parent, this.scope, this.order++);
+    const node = new XmlNode(kind, name, this.parent, this.scope, this.order);
     node.data = this.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
     return node;
   }
@@ -242,7 +253,7 @@ export class Reader extends Scanner {
   private addPiece(piece: XmlNode, bytes: number): void {
     let text = this.openText;
     if (text === null) {
-      text = this.openText = new XmlNode(TEXT, NO_NAME, this.parent, this.scope, this.order++);
+      text = this.openText = new XmlNode(TEXT, NO_NAME, this.parent, this.scope, this.order);
       text.flags = OPEN | PIECES;
       text.first = piece;
     } else {
@@ -251,7 +262,6 @@ export class Reader extends Scanner {
       text.flags |= LARGE;
     }
     piece.parent = text;
-    piece.order = this.order++;
     this.lastPiece = piece;
     if (this.last === text) return;
     if (this.stripsHere() && isBlank(ownValue(piece))) this.unlinkedBytes += bytes;
@@ -272,13 +282,18 @@ export class Reader extends Scanner {
   }
 
   protected override comment(start: number, end: number): void {
-    if (this.openText !== null) this.closeText();
-    if (this.projection.others) this.append(this.literal(COMMENT, NO_NAME, start, end));
+    this.other(COMMENT, NO_NAME, start, end);
   }
 
   protected override instruction(target: Name, start: number, end: number): void {
+    this.other(PI, target, start, end);
+  }
+
+  private other(kind: number, name: Name, start: number, end: number): void {
     if (this.openText !== null) this.closeText();
-    if (this.projection.others) this.append(this.literal(PI, target, start, end));
+    this.order++;
+    if (this.projection.others) this.append(this.literal(kind, name, start, end));
+    this.order++;
   }
 }
 

@@ -52,6 +52,11 @@ export interface RunOptions {
   readonly params?: Readonly<Record<string, ParamValue>>;
   /** The input is always UTF-8: see xml/encodings. */
   readonly input?: InputOptions;
+  /**
+   * A promise about the document element: once its child of this name has started, no more in that namespace follow.
+   * A search for one need not then wait for the end of the input. Input that breaks it fails, as with `records`.
+   */
+  readonly lastChild?: { readonly uri: string; readonly local: string };
   /** The most input bytes to hold at once. */
   readonly retained?: number;
   /** Milliseconds that the stylesheet may compute for without reading more input; more is allowed for what it holds. */

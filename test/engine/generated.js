@@ -107,6 +107,14 @@ export function generator(seed) {
       () => `count(preceding-sibling::${pick(name(), "*")})`,
       () => pick("position()", "position() = last()", "last()", ".", "@k"),
       () => `boolean(${condition(1)})`,
+      () =>
+        modern
+          ? pick(
+              `max(${path(1)}/@k)`,
+              `sum(${path(1)} ! string-length())`,
+              `sum(for $e in ${path(1)} return count($e/../*))`,
+            )
+          : "1",
     );
 
   const param = () => pick("", `<xsl:with-param name="p" select="${nodes(1)}"/>`);

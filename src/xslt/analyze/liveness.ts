@@ -11,6 +11,7 @@ import type {
   Mode,
   Program,
   QName,
+  Rule,
   Template,
   WithParam,
 } from "../ir.js";
@@ -20,9 +21,8 @@ import type { Types } from "./inference.js";
 import { candidates, testKey } from "./node-tests.js";
 import { Live, Reads } from "./reads.js";
 import { type Route, routeOf } from "./routes.js";
-import { startingTemplates } from "./starting.js";
 import { isSingle } from "./static-types.js";
-import type { Declared } from "./walk.js";
+import { contains, type Declared, referenceOf } from "./walk.js";
 
 /** An instruction that takes items one at a time. */
 export interface Loop {
@@ -57,12 +57,21 @@ export class Liveness extends Reads {
   private readonly templateItems = new Demand();
   /** What any rule reads, for xsl:next-match and the current mode. */
   private readonly anyRule = new Demand();
+  private readonly rules: readonly Rule[];
+  /** A global's path was put in place of a use of it, so templates read the input document whatever their focus. */
+  private readonly templatesReadInput: boolean;
   private around: Surroundings = { focus: null, items: null, resumable: false };
 
   constructor(program: Program, types: Types) {
     super(program, types);
     const patterns = new Map<object, Demand>();
-    for (const rule of [...program.modes.values()].flatMap((mode) => mode.rules)) {
+    this.rules = [...program.modes.values()].flatMap((mode) => mode.rules);
+    this.templatesReadInput = program.templates.some(({ body, params }) =>
+      [body, ...params.map(({ select }) => select)].some((part) =>
+        contains(part, (node) => referenceOf(node) === program.focus),
+      ),
+    );
+    for (const rule of this.rules) {
       const { pattern, template } = rule;
       this.at = template.at;
       if (!patterns.has(pattern)) patterns.set(pattern, this.pattern(pattern, new Live()));
@@ -76,16 +85,12 @@ export class Liveness extends Reads {
       this.value(key.use, live);
       this.entry(key).also.push(live.take(key.focus), ...key.patterns.map((pattern) => this.pattern(pattern, live)));
     }
-    const starting = startingTemplates(program, types);
-    for (const template of program.templates) {
-      this.holdsInput = starting.has(template);
-      this.template(template);
-    }
+    this.holdsInput = true;
+    for (const template of program.templates) this.template(template);
     this.readGlobals();
   }
 
   private readGlobals(): void {
-    this.holdsInput = true;
     // Evaluating one global may show that another is used.
     for (const [binding, value] of this.globalValues) {
       const global = this.program.globals.find((each) => each.binding === binding)!;
@@ -135,7 +140,8 @@ export class Liveness extends Reads {
       this.before.set(param, new Live(live).addAll(later));
     }
     this.at = template.at;
-    this.entry(template).also.push(live.take(template.focus), live.take(this.program.focus));
+    this.entry(template).also.push(live.take(template.focus));
+    this.entry(template.focus).also.push(live.take(this.program.focus));
   }
 
   protected override construct(expr: ExprOf<"construct">, result: Demand, live: Live): void {
@@ -252,6 +258,7 @@ export class Liveness extends Reads {
       case "applyTemplates": {
         const { mode, select } = instruction;
         const item = mode === "current" ? this.anyRule : this.applying(mode, this.types.of(select).test);
+        this.callees(mode === "current" ? this.rules : candidates(mode, this.types.of(select).test), live);
         this.loop(instruction, select, this.node(item), live);
         this.params(instruction.params, null, live);
         break;
@@ -260,6 +267,7 @@ export class Liveness extends Reads {
       case "nextMatch": {
         const target = instruction.kind === "callTemplate" ? instruction.target : null;
         this.during.set(instruction, new Live(live));
+        this.callees(target === null ? this.rules : [{ template: target }], live);
         if (this.around.focus !== null)
           live.add(this.around.focus, target === null ? this.anyRule : this.entry(target));
         this.params(instruction.params, target, live);
@@ -315,6 +323,13 @@ export class Liveness extends Reads {
     this.read(select, item, live);
   }
 
+  /** A template's focus stands for what the template reads from the input document. */
+  private callees(callees: readonly { template: Template }[], live: Live): void {
+    if (!this.templatesReadInput) return;
+    const demand = allOf(...callees.map(({ template }) => this.entry(template.focus)));
+    this.read({ kind: "context", focus: this.program.focus }, demand, live);
+  }
+
   private params(params: readonly WithParam[], target: Template | null, live: Live): void {
     for (const { name, tunnel, select } of params) {
       const declared = tunnel ? undefined : target?.params.find(({ binding }) => binding.name === name);
@@ -324,6 +339,10 @@ export class Liveness extends Reads {
 
   /** What a run reads from the input document before it starts. */
   initial(mode: Mode): Demand {
-    return this.node(this.applying(mode, { kind: "document" }));
+    const rules = candidates(mode, { kind: "document" });
+    return this.node(
+      this.applying(mode, { kind: "document" }),
+      ...rules.map(({ template }) => this.entry(template.focus)),
+    );
   }
 }

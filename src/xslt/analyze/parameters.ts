@@ -20,19 +20,35 @@ export function movePathsToCallees(program: Program): void {
     for (const given of call.params) {
       const index = target.params.findIndex(({ binding }) => binding.name === given.name);
       const param = target.params[index];
-      if (param === undefined || given.tunnel || param.tunnel || param.type !== null || isSingle(types.of(given.select))) continue;
+      if (
+        param === undefined ||
+        given.tunnel ||
+        param.tunnel ||
+        param.type !== null ||
+        isSingle(types.of(given.select))
+      )
+        continue;
       if (target.params.some(({ select }) => contains(select, (node) => referenceOf(node) === param.binding))) continue;
       let last: Expr | null = null;
       let start = given.select;
       for (; start.kind === "step"; start = start.base) {
-        if (!start.predicates.every(({ test, focus }) => isClosed(test, (declared) => declared === focus || globals.has(declared)))) break;
+        if (
+          !start.predicates.every(({ test, focus }) =>
+            isClosed(test, (declared) => declared === focus || globals.has(declared)),
+          )
+        )
+          break;
         last = start;
       }
       if (last?.kind !== "step" || !isSingle(types.of(start))) continue;
       const origin: Binding = { name: given.name };
       last.base = { kind: "variable", binding: origin };
       target.body.unshift({ kind: "variable", at: call.at, binding: param.binding, select: given.select });
-      target.params[index] = { ...param, binding: origin, select: { kind: "fail", code: "XTDE0700", message: `$${given.name} is required` } };
+      target.params[index] = {
+        ...param,
+        binding: origin,
+        select: { kind: "fail", code: "XTDE0700", message: `$${given.name} is required` },
+      };
       given.select = start;
     }
   }

@@ -5,7 +5,7 @@ import type { NodeTest } from "../types.js";
 import { allOf, along, atRoot, Demand, move } from "./demand.js";
 import { positionLimit, REVERSE, type Types } from "./inference.js";
 import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
-import { type Route, type RouteStep, routeOf, stepsOf, type Tally } from "./routes.js";
+import { type Route, type RouteStep, routeOf, stepsOf, type Tally, type Term, termOf } from "./routes.js";
 import { isCall, parameterType } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
 import { type Declared, isClosed, replaceParts } from "./walk.js";
@@ -213,20 +213,45 @@ export abstract class Reads {
       operand.kind === "step" && operand.predicates.length === 0 && !operand.axis.startsWith("descendant");
     const route =
       expr.kind === "first" && oneStep && isSingle(this.types.of(operand.base)) ? null : routeOf(operand, this.types);
-    const closed = ({ test, focus }: Predicate) =>
-      isClosed(test, (declared) => declared === focus || this.globals.has(declared));
-    if (route !== null && stepsOf(route).every((step) => step.predicates.every(closed))) {
-      const demand = new Demand();
-      demand.tally = { id: this.tallies.size, route };
-      this.tallies.set(expr, demand.tally);
-      this.follow(route, result, live);
-      this.read(route.start, demand, live);
-    } else if (expr.kind === "first" && oneStep && (expr.any || !REVERSE.has(operand.axis)))
+    if (this.isClosed(route)) this.tally(expr, route, null, result, live);
+    else if (expr.kind === "first" && oneStep && (expr.any || !REVERSE.has(operand.axis)))
       this.step(operand, result, live, 1);
     else this.read(operand, result, live);
   }
 
+  private needsOnly(expr: Expr, own: Declared): boolean {
+    return isClosed(expr, (declared) => declared === own || this.globals.has(declared));
+  }
+
+  /** Whether release can follow the route by itself, with no variables to hand. */
+  private isClosed(route: Route | null): route is Route {
+    return (
+      route !== null &&
+      stepsOf(route).every((step) => step.predicates.every(({ test, focus }) => this.needsOnly(test, focus)))
+    );
+  }
+
+  private tally(expr: Expr, route: Route, term: Term | null, each: Demand, live: Live): void {
+    const demand = new Demand();
+    demand.tally = { id: this.tallies.size, route, term };
+    this.tallies.set(expr, demand.tally);
+    this.follow(route, each, live);
+    this.read(route.start, demand, live);
+  }
+
+  /** sum(), min() or max() of something that is worked out from each node of a route. */
+  private fold(expr: ExprOf<"call">, live: Live): boolean {
+    if (!isCall(expr, "sum", "min", "max") || expr.args.length !== 1) return false;
+    const { nodes, term } = termOf(expr.args[0], this.types);
+    const route = routeOf(nodes, this.types);
+    if (!this.isClosed(route) || (term !== null && !this.needsOnly(term.value, term.node))) return false;
+    if (term !== null) this.value(term.value, live);
+    this.tally(expr, route, term, term === null ? this.subtree() : this.node(live.take(term.node)), live);
+    return true;
+  }
+
   private call(expr: ExprOf<"call">, result: Demand, live: Live): void {
+    if (this.fold(expr, live)) return;
     const { reads = "subtree", fresh } = expr.definition;
     const passesOn = !fresh && mayBeNode(this.types.of(expr));
     for (const [index, arg] of expr.args.entries()) {

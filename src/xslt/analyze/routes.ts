@@ -4,7 +4,8 @@ import type { NodeTest } from "../types.js";
 import { Demand } from "./demand.js";
 import { DOWNWARD, positionLimit, readsFocus, type Types } from "./inference.js";
 import { sameStart } from "./simplify.js";
-import { isSingle } from "./static-types.js";
+import { isSingle, mayBeNode } from "./static-types.js";
+import type { Declared } from "./walk.js";
 
 export interface RouteStep {
   readonly axis: Axis;
@@ -28,10 +29,27 @@ export interface Route {
   readonly origin: Demand;
 }
 
-/** A count, a sum or a first node that release keeps up to date, in place of keeping the nodes. */
+/** A first node, a count, a sum or an extreme that release keeps up to date, in place of keeping the nodes. */
 export interface Tally {
   readonly id: number;
   readonly route: Route;
+  /** Null where it is the nodes themselves that count. */
+  readonly term: Term | null;
+}
+
+/** What each node adds to a total. */
+export interface Term {
+  readonly node: Declared;
+  readonly value: Expr;
+}
+
+/** Takes apart `nodes/(value)`, `nodes ! value` and `for $node in nodes return value`. */
+export function termOf(expr: Expr, types: Types): { nodes: Expr; term: Term | null } {
+  if (expr.kind === "for") return { nodes: expr.select, term: { node: expr.binding, value: expr.body } };
+  if (expr.kind !== "path" && expr.kind !== "map") return { nodes: expr, term: null };
+  const { base, focus, each } = expr;
+  const alone = !mayBeNode(types.of(each)) && !readsFocus(each, focus, "position") && !readsFocus(each, focus, "last");
+  return alone ? { nodes: base, term: { node: focus, value: each } } : { nodes: expr, term: null };
 }
 
 export function routeOf(expr: Expr, types: Types): Route | null {

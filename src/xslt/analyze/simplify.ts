@@ -20,6 +20,13 @@ export function sameStart(a: Expr, b: Expr): boolean {
   return (a.kind === "context" || a.kind === "variable") && a.kind === b.kind && referenceOf(a) === referenceOf(b);
 }
 
+const negation = (test: Expr): Expr => ({
+  kind: "if",
+  test,
+  consequent: { kind: "literal", value: false },
+  alternative: { kind: "literal", value: true },
+});
+
 export class Simplifier {
   constructor(private readonly types: Types) {}
 
@@ -51,7 +58,7 @@ export class Simplifier {
       case "generalComparison":
         return this.comparison(expr);
       case "sequence":
-        return expr.items.length === 1 ? expr.items[0] : expr;
+        return this.sequence(expr);
       case "concat":
         return expr.parts.length === 1 && this.types.of(expr.parts[0]).item === "string" ? expr.parts[0] : expr;
       case "and":
@@ -92,6 +99,10 @@ export class Simplifier {
       test = named;
       predicates.shift();
     }
+    const [{ test: condition, focus } = { test: null, focus: null }] = predicates;
+    if (axis === "child" && predicates.length === 1 && condition?.kind === "last" && condition.focus === focus) {
+      return this.lastChild(base, test);
+    }
     if (axis === "self" && test.kind === "node" && predicates.length === 0 && base.kind === "context") {
       if (this.types.of(base).item === "node") return base;
     }
@@ -125,6 +136,28 @@ export class Simplifier {
       }
     }
     return this.declared({ kind: "step", base, axis, test, predicates });
+  }
+
+  /** `@*, node()` is in document order already, so it is the union, which can stream. */
+  private sequence(expr: ExprOf<"sequence">): Expr {
+    const [left, right] = expr.items;
+    if (expr.items.length === 1) return left;
+    if (expr.items.length !== 2 || left.kind !== "step" || right.kind !== "step") return expr;
+    const together = sameStart(left.base, right.base) && isSingle(this.types.of(left.base));
+    return together && left.axis === "attribute" && right.axis === "child" ? { kind: "union", left, right } : expr;
+  }
+
+  /** `a[last()]` as the `a` that no other follows, which is known without keeping them all. */
+  private lastChild(base: Expr, test: NodeTest): Expr {
+    const isLast = this.predicate((node) =>
+      negation({
+        kind: "first",
+        any: true,
+        operand: { kind: "step", base: node, axis: "following-sibling", test, predicates: [] },
+      }),
+    );
+    const step = this.declared({ kind: "step", base, axis: "child", test, predicates: [isLast] });
+    return isSingle(this.types.of(base)) ? this.first(step) : step;
   }
 
   private predicate(make: (context: Expr) => Expr): Predicate {
@@ -183,12 +216,7 @@ export class Simplifier {
     };
     if (!gather(expr.right) || !isSingle(this.types.of(left.base))) return expr;
     const others = tests.map((test) =>
-      this.predicate((base) => ({
-        kind: "if",
-        test: { kind: "step", base, axis: "self", test, predicates: [] },
-        consequent: { kind: "literal", value: false },
-        alternative: { kind: "literal", value: true },
-      })),
+      this.predicate((base) => negation({ kind: "step", base, axis: "self", test, predicates: [] })),
     );
     return this.declared({ ...left, predicates: [...left.predicates, ...others] });
   }

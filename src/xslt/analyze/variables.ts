@@ -34,7 +34,7 @@ export function placeVariables(program: Program): void {
   /** With `anywhere`, it must be cheap to evaluate again: the generator caches paths whose predicates are closed. */
   const isPath = (expr: Expr, anywhere: boolean): boolean => {
     let size = 0;
-    if (expr.kind !== "step" || isSingle(types.of(expr))) return false;
+    if (expr.kind !== "step" && expr.kind !== "root") return false;
     if (
       contains(expr, (node) => ++size > MOST_NODES_COPIED || ["construct", "userCall", "numbering"].includes(node.kind))
     )
@@ -56,7 +56,12 @@ export function placeVariables(program: Program): void {
     body(body) {
       const kept = body.filter((instruction, index) => {
         replaceParts(instruction, visitor);
-        if (instruction.kind !== "variable" || instruction.select.kind !== "step") return true;
+        if (
+          instruction.kind !== "variable" ||
+          instruction.select.kind !== "step" ||
+          isSingle(types.of(instruction.select))
+        )
+          return true;
         let uses = 0;
         walk(body.slice(index + 1), (node, _, repeated) => {
           if (referenceOf(node) === instruction.binding) uses += repeated ? 2 : 1;
@@ -77,7 +82,11 @@ export function placeVariables(program: Program): void {
       if (contains(global.select, (node) => node.kind === "construct")) continue;
       global.select = visitor.expr(global.select, false);
       const select = global.select;
-      if (!isPath(select, true) || contains(select, (node) => referenceOf(node) === global.binding)) continue;
+      if (
+        !isPath(select.kind === "first" ? select.operand : select, true) ||
+        contains(select, (node) => referenceOf(node) === global.binding)
+      )
+        continue;
       inlined.set(global.binding, copyExpr(select));
       found = true;
     }

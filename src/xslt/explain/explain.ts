@@ -100,6 +100,8 @@ function judge(
 
   if (kind === "whole") {
     if (!isWholeMessage(path)) return held("this needs all of it at once", path);
+    if (read.guarded && path.length > 0 && !isNamed(read))
+      return held("this needs all of it at once, wherever the test lets it be reached", path);
     return {
       read,
       keeps: [],

@@ -3,6 +3,7 @@ import type { Analysis } from "../analyze/analysis.js";
 import { LOOKS_AHEAD, NEEDS_SIZE } from "../analyze/focus-use.js";
 import { positionLimit } from "../analyze/inference.js";
 import { ANY_NODE, candidates, subsumes } from "../analyze/node-tests.js";
+import { termOf } from "../analyze/routes.js";
 import { isCall, parameterType } from "../analyze/simplify.js";
 import { isSingle, mayBeNode } from "../analyze/static-types.js";
 import { contains, type Declared, replaceParts } from "../analyze/walk.js";
@@ -24,6 +25,8 @@ export interface Read extends Place {
   readonly within: readonly Read[];
   /** The alternative taken at each choice on the way here. */
   readonly choices: ReadonlyMap<object, number>;
+  /** It is made only if some test holds. */
+  readonly guarded: boolean;
   /** A total of nodes whose content does not matter. */
   readonly countsOnly: boolean;
 }
@@ -40,6 +43,7 @@ export class Survey {
   private readonly active = new Set<object>();
   private within: Read[] = [];
   private choices = new Map<object, number>();
+  private guarded = false;
   private at: Location;
   private focus: Focus | null = null;
   /** Why loops here cannot stream, if they cannot. */
@@ -61,6 +65,7 @@ export class Survey {
       cause,
       within: this.within,
       choices: this.choices,
+      guarded: this.guarded,
       countsOnly,
     };
     this.reads.push(read);
@@ -72,6 +77,13 @@ export class Survey {
     this.choices = new Map(outer).set(choice, index);
     follow();
     this.choices = outer;
+  }
+
+  private guardedly(follow: () => void): void {
+    const { guarded } = this;
+    this.guarded = true;
+    follow();
+    this.guarded = guarded;
   }
 
   /** Follows something that can recurse, once for each kind of place and loop that it is reached from. */
@@ -225,11 +237,16 @@ export class Survey {
         );
         return result;
       }
+      case "and":
+      case "or":
+        this.use(expr.left, false);
+        this.guardedly(() => this.use(expr.right, false));
+        return [];
       case "call":
         return this.call(expr);
       default: {
         const keepsNodes = mayBeNode(types.of(expr));
-        const values = !keepsNodes && !["and", "or", "nodeComparison", "instance", "siblingCount"].includes(expr.kind);
+        const values = !keepsNodes && !["nodeComparison", "instance", "siblingCount"].includes(expr.kind);
         const places: Place[] = [];
         replaceParts(expr, {
           expr: (part) => {
@@ -245,6 +262,16 @@ export class Survey {
 
   private call(expr: ExprOf<"call">): Place[] {
     const { reads = "subtree", fresh } = expr.definition;
+    const tally = this.analysis.liveness.tallies.get(expr);
+    if (tally !== undefined) {
+      const nodes = this.select(termOf(expr.args[0], this.analysis.types).nodes);
+      for (const place of nodes) this.note("total", place);
+      if (tally.term !== null) {
+        this.bind(tally.term.node, nodes);
+        this.use(tally.term.value, true);
+      }
+      return [];
+    }
     const places = expr.args.flatMap((arg, index) =>
       this.use(arg, parameterType(expr, index).item.kind === "atomic" || reads === "subtree"),
     );
@@ -291,9 +318,9 @@ export class Survey {
         for (const [index, branch] of instruction.branches.entries()) {
           this.at = branch.at;
           this.use(branch.test, false);
-          this.choosing(instruction, index, () => this.body(branch.body));
+          this.choosing(instruction, index, () => this.guardedly(() => this.body(branch.body)));
         }
-        return this.choosing(instruction, -1, () => this.body(instruction.otherwise));
+        return this.choosing(instruction, -1, () => this.guardedly(() => this.body(instruction.otherwise)));
       case "copy":
         return this.body([...instruction.attributeSets, ...instruction.body]);
       case "forEach":
@@ -359,7 +386,9 @@ export class Survey {
 
   private loop(instruction: Instruction, sizeUse: number | undefined, follow: (path: Path) => void): void {
     const { select, route } = this.analysis.liveness.loops.get(instruction)!;
-    const single = isSingle(this.analysis.types.of(select));
+    const single =
+      isSingle(this.analysis.types.of(select)) ||
+      (select.kind === "filter" && positionLimit(select.predicate) < Infinity);
     const places = this.select(select);
     let cause = this.gathering;
     if (instruction.kind === "forEachGroup") cause = "grouping needs them all";
@@ -412,6 +441,7 @@ export class Survey {
             ];
       }
       if (pattern.test.kind === "document" && last !== undefined) continue;
+      if (pattern.test.local === "Envelope" && path.length > 1) continue;
       this.choosing(choice, index, () => {
         if (pattern.condition !== null) {
           this.at = template.at;

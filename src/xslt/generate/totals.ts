@@ -1,8 +1,9 @@
 /** First nodes, counts and sums: a loop, unless release has been keeping a running total. */
-import { TALLIED } from "../../xml/nodes.js";
-import { type Route, stepsOf } from "../analyze/routes.js";
+import { OPEN, TALLIED } from "../../xml/nodes.js";
+import { type Route, stepsOf, type Tally } from "../analyze/routes.js";
 import { isSingle } from "../analyze/static-types.js";
 import type { ExprOf } from "../ir.js";
+import { call } from "./calls.js";
 import { type Code, js } from "./code.js";
 import { boxed, doubleOf, nodeOf, numberOf } from "./items.js";
 import { accepted, firstOfPath, walksIn } from "./paths.js";
@@ -31,25 +32,37 @@ export function routeStart(unit: Unit, route: Route): Code {
   return unit.hold(orElse(item, js`null`, nodeOf(item, "XPTY0019")));
 }
 
-export function total(unit: Unit, expr: Total): Code {
+/** What the runtime needs to keep the total by itself. */
+function declareTally(unit: Unit, expr: Total | ExprOf<"call">, { id, route, term }: Tally): void {
+  const name = unit.fresh("tally");
+  unit.tallies[id] = js`${name}()`;
+  unit.declare(js`function ${name}()`, OUTSIDE_TEMPLATES, () => {
+    const common = js`route: ${unit.constant(route)}, tests: ${routeTests(unit, route)}`;
+    if (expr.kind !== "call")
+      return js`{ kind: ${expr.kind}, compat: ${expr.kind !== "first" && expr.compat}, ${common} }`;
+    if (term !== null) unit.bind(term.node, js`node`);
+    const terms = unit.capture(() => (term === null ? js`[node]` : all(unit, term.value)));
+    unit.evaluated.set(expr.args[0], js`items`);
+    const combine = unit.capture(() => call(unit, expr));
+    unit.evaluated.delete(expr.args[0]);
+    return js`{ kind: "fold", ${common}, terms(R, node) {\n${terms}\n}, combine(R, items) {\n${combine}\n} }`;
+  });
+}
+
+export function total(unit: Unit, expr: Total | ExprOf<"call">): Code {
   const tally = unit.analysis.liveness.tallies.get(expr);
-  if (tally === undefined) return direct(unit, expr);
+  const atOnce = () => (expr.kind === "call" ? call(unit, expr) : direct(unit, expr));
+  if (tally === undefined) return atOnce();
   const { id, route } = tally;
-  if (unit.tallies[id] === undefined) {
-    const name = unit.fresh("tests");
-    const compat = expr.kind !== "first" && expr.compat;
-    unit.tallies[id] = js`{ kind: ${expr.kind}, compat: ${compat}, route: ${unit.constant(route)}, tests: ${name}() }`;
-    unit.declare(js`function ${name}()`, OUTSIDE_TEMPLATES, () => routeTests(unit, route));
-  }
+  if (unit.tallies[id] === undefined) declareTally(unit, expr, tally);
   const known = unit.evaluated.has(route.start);
   if (!known) unit.evaluated.set(route.start, unit.hold(value(unit, route.start)));
   const start = routeStart(unit, route);
-  const running = js`${start}.flags & ${TALLIED} && findTotal(R, ${id}, ${start}) !== undefined`;
+  const running = js`${start}.flags & ${TALLIED | OPEN} && totalAt(R, ${id}, ${start}) !== undefined`;
   const result = unit.variable(js`null`);
-  unit.emit(
-    js`if (${unit.type(route.start).count === "one" ? running : js`${start} !== null && ${running}`}) ${result} = findTotal(R, ${id}, ${start}).value();`,
-  );
-  unit.block(js`else`, () => unit.emit(js`${result} = ${direct(unit, expr)};`));
+  const condition = unit.type(route.start).count === "one" ? running : js`${start} !== null && ${running}`;
+  unit.emit(js`if (${condition}) ${result} = totalAt(R, ${id}, ${start}).value();`);
+  unit.block(js`else`, () => unit.emit(js`${result} = ${atOnce()};`));
   if (!known) unit.evaluated.delete(route.start);
   return result;
 }

@@ -9,6 +9,7 @@ import { compute, produce } from "./expressions.js";
 import { boxed, heldAs, type Item, numberOf, reheld, stringOf, truthOf } from "./items.js";
 import { lookBack } from "./look-backs.js";
 import { collectPath, type Order, walkPath, walksIn } from "./paths.js";
+import { total } from "./totals.js";
 import type { Unit } from "./unit.js";
 
 /** Called once, inside the loop. Its code may `break` to a label, but never `continue`. */
@@ -20,6 +21,7 @@ export function value(unit: Unit, expr: Expr): Code {
   if (known !== null) return known;
   const type = unit.type(expr);
   if (expr.kind === "step" && !isSingle(type)) return collectPath(unit, expr);
+  if (unit.analysis.liveness.tallies.has(expr) && expr.kind === "call") return total(unit, expr);
   const computed = compute(unit, expr);
   if (computed !== null) return computed;
   if (!isSingle(type)) return collect(unit, (consume) => each(unit, expr, consume));

@@ -75,12 +75,15 @@ export interface CompiledKey {
 
 export type PredicateTest = (context: Context, node: XmlNode, position: number) => boolean;
 
-export interface CompiledTally {
-  readonly kind: "first" | "count" | "sum";
-  readonly compat: boolean;
-  readonly route: Route;
-  readonly tests: readonly PredicateTest[];
-}
+export type CompiledTally = { readonly route: Route; readonly tests: readonly PredicateTest[] } & (
+  | { readonly kind: "first" | "count" | "sum"; readonly compat: boolean }
+  | {
+      readonly kind: "fold";
+      terms(context: Context, node: XmlNode): Items;
+      /** The function itself, which is given its own last result along with the next terms. */
+      combine(context: Context, items: Items): Item | null;
+    }
+);
 
 /** An instruction's place in the stylesheet. */
 export interface Site extends Location {

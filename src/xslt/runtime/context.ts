@@ -1,5 +1,5 @@
 /** The state of one transformation, as generated code sees it. */
-import { PENDING, ROOTED, type XmlNode } from "../../xml/nodes.js";
+import { PENDING, PRINCIPAL, ROOTED, type XmlNode } from "../../xml/nodes.js";
 import { type Location, XsltError } from "../errors.js";
 import type { Dynamic } from "../functions/definition.js";
 import type { ParamValue, RunOptions } from "../stylesheet.js";
@@ -9,7 +9,7 @@ import { Budget, DEFAULT_CPU_TIME } from "./budget.js";
 import type { Compiled, Site } from "./compiled.js";
 import type { Documents } from "./documents.js";
 import type { Machine } from "./machine.js";
-import type { Records } from "./records.js";
+import type { Promises } from "./promises.js";
 import type { Total } from "./totals.js";
 
 /** Steps between looks at the clock. */
@@ -52,10 +52,11 @@ export class Context implements Dynamic {
     readonly compiled: Compiled,
     private readonly documents: Documents,
     private readonly options: RunOptions,
-    readonly records: Records | null,
+    private readonly promises: Promises | null,
     /** The input document, if there is one. */
     readonly input: XmlNode | undefined,
   ) {
+    if (input !== undefined) input.flags |= PRINCIPAL;
     this.budget = new Budget(options.cpuTime ?? DEFAULT_CPU_TIME);
     for (let index = 0; index < compiled.globals.length; index++) this.globals.push(undefined);
     for (let index = 0; index < 2 * compiled.memos; index++) this.memos.push(undefined);
@@ -113,7 +114,7 @@ export class Context implements Dynamic {
   /** Whether no more children of an open node will pass the test. */
   settled(node: XmlNode, test: NodeTest): boolean {
     if (node.flags & ROOTED) return test.kind === "element";
-    return this.records !== null && !this.inBackground && this.records.promise(node, test, this.at);
+    return this.promises !== null && !this.inBackground && this.promises.cover(node, test, this.at);
   }
 
   /** Called on reaching the last child so far of an open node. */

@@ -13,7 +13,7 @@ import { List } from "./cursor.js";
 import { Documents } from "./documents.js";
 import type { Machine } from "./machine.js";
 import { Projector } from "./projection.js";
-import { recordTest } from "./records.js";
+import { recordTest } from "./promises.js";
 import { applying, call, loop } from "./routines.js";
 import { stripper } from "./whitespace.js";
 

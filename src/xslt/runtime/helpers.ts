@@ -31,4 +31,4 @@ export * from "./routines.js";
 export * from "./rules.js";
 export * from "./sequences.js";
 export * from "./sorting.js";
-export { findTotal } from "./totals.js";
+export { totalAt } from "./totals.js";

@@ -5,7 +5,6 @@ import {
   COMMENT,
   KEPT,
   KEPT_WHOLE,
-  LARGE,
   LEAF,
   NAMESPACE,
   nextInSubtree,
@@ -19,12 +18,11 @@ import {
 import { type Demand, type Move, move } from "../analyze/demand.js";
 import type { Escapes } from "../analyze/escapes.js";
 import { ANY_NODE } from "../analyze/node-tests.js";
-import type { Tally } from "../analyze/routes.js";
 import type { Location } from "../errors.js";
 import type { Context } from "./context.js";
 import { mayPass } from "./node-tests.js";
 import { sizeOf } from "./sweep.js";
-import { findTotal, startTotal, type Total } from "./totals.js";
+import { type Total, totalAt } from "./totals.js";
 
 /** Something that the stylesheet has in hand, which knows what it will still read. */
 export interface Holder {
@@ -97,7 +95,7 @@ export class Marker {
   private visit(node: XmlNode, demands: Demand[]): void {
     const stamp = nextStamp();
     let downward: Move[] | null = null;
-    let tallies: Tally[] | null = null;
+    let totals: Total[] | null = null;
     for (let demand = demands.pop(); demand !== undefined; demand = demands.pop()) {
       if (demand.stamp === stamp) continue;
       demand.stamp = stamp;
@@ -105,8 +103,9 @@ export class Marker {
       for (const other of demand.also) demands.push(other);
       const { tally } = demand;
       if (tally !== null) {
-        if (node.flags & (OPEN | LARGE) || findTotal(this.context, tally.id, node)) (tallies ??= []).push(tally);
-        else demands.push(tally.route.origin);
+        const total = totalAt(this.context, tally.id, node);
+        if (total === undefined) demands.push(tally.route.origin);
+        else (totals ??= []).push(total);
       }
       for (const step of demand.moves) {
         const { axis, test, next } = step;
@@ -128,8 +127,7 @@ export class Marker {
         }
       }
     }
-    for (const { id } of tallies ?? [])
-      this.total(findTotal(this.context, id, node) ?? startTotal(this.context, id, node));
+    for (const total of totals ?? []) this.total(total);
     if (downward !== null) this.children(node, null, downward);
   }
 

@@ -10,7 +10,7 @@ import { asXsltError } from "./diagnostics.js";
 import type { Executable } from "./executable.js";
 import { FLUSH_BYTES, isStackOverflow, Machine, tooDeep } from "./machine.js";
 import { type Encode, outputEncoding } from "./output-encoding.js";
-import { Records } from "./records.js";
+import { Promises } from "./promises.js";
 import { Release } from "./release.js";
 import { createSerializer } from "./serializers.js";
 import { trace } from "./tracer.js";
@@ -105,21 +105,24 @@ export class NativeRun implements Run {
 
   private start(): Parts {
     const { executable, options } = this;
-    const records = executable.records === null ? null : new Records(executable.records);
     const small = this.inputEnded && this.queued <= SMALL_BYTES && options.release !== "always";
+    const promises =
+      small || (executable.records === null && options.lastChild === undefined)
+        ? null
+        : new Promises(executable.records, options.lastChild);
     const noInput = options.initialTemplate !== undefined;
     const reader = new Reader(options.input, {
       projection:
         small || noInput || options.release === "never" ? Projection.EVERYTHING : executable.projection(options),
       strips: executable.strips,
-      onElement: records === null ? null : records.arrived,
+      onElement: promises === null ? null : promises.arrived,
       pieceSize: options.release === "always" ? 2 : Math.min(PLAIN_TREE.pieceSize, this.limit / 8),
     });
     const context = new Context(
       executable.compiled,
       executable.documents,
       options,
-      records,
+      promises,
       noInput ? undefined : reader.document,
     );
     const out = createSerializer(new Output((size) => machine.beforeGrowth(size)), executable.output, options);

@@ -1,16 +1,18 @@
 /** Running totals: release advances these, so that the nodes which they have passed need not be kept. */
-import { PENDING, stringValue, TALLIED, type XmlNode } from "../../xml/nodes.js";
+import { OPEN, PENDING, TALLIED, type XmlNode } from "../../xml/nodes.js";
 import { XsltError } from "../errors.js";
-import { compatNumber, parseDouble } from "../values/numbers.js";
-import type { CompiledTally } from "./compiled.js";
+import type { Item } from "../values/items.js";
+import type { CompiledTally, Items } from "./compiled.js";
 import type { Context } from "./context.js";
 import { Cursor } from "./cursor.js";
 import type { Holder, Marker } from "./marker.js";
+import { nodeDouble, nodeNumber } from "./numbers.js";
 
 export class Total implements Holder {
   private readonly cursor: Cursor;
   private count = 0;
   private sum = 0;
+  private folded: Items = [];
   /** The first node, or the one whose value is awaited. */
   private node: XmlNode | null = null;
   private done = false;
@@ -18,7 +20,7 @@ export class Total implements Holder {
   private error: XsltError | null = null;
 
   constructor(
-    context: Context,
+    private readonly context: Context,
     private readonly tally: CompiledTally,
     start: XmlNode,
   ) {
@@ -26,12 +28,16 @@ export class Total implements Holder {
   }
 
   private finish(): void {
-    const { kind, compat } = this.tally;
+    const { tally, context } = this;
     while (!this.done) {
       this.node ??= (this.cursor.next() as XmlNode | undefined) ?? null;
-      this.done = this.node === null || kind === "first";
+      this.done = this.node === null || tally.kind === "first";
       if (this.done) return;
-      if (kind === "sum") this.sum += (compat ? compatNumber : parseDouble)(stringValue(this.node!));
+      if (tally.kind === "sum") this.sum += (tally.compat ? nodeNumber : nodeDouble)(this.node!);
+      else if (tally.kind === "fold") {
+        const terms = tally.terms(context, this.node!);
+        if (terms.length > 0) this.folded = [tally.combine(context, [...this.folded, ...terms])!];
+      }
       this.count++;
       this.node = null;
     }
@@ -48,12 +54,13 @@ export class Total implements Holder {
     }
   }
 
-  value(): XmlNode | null | number | bigint {
+  value(): Item | null {
     if (this.error !== null) throw this.error;
     this.finish();
-    const { kind, compat } = this.tally;
-    if (kind === "first") return this.node;
-    return kind === "count" ? this.count : this.count === 0 && !compat ? 0n : this.sum;
+    const { tally } = this;
+    if (tally.kind === "fold") return this.folded[0] ?? tally.combine(this.context, []);
+    if (tally.kind === "first") return this.node;
+    return tally.kind === "count" ? this.count : this.count === 0 && !tally.compat ? 0n : this.sum;
   }
 
   mark(marker: Marker): void {
@@ -62,10 +69,10 @@ export class Total implements Holder {
   }
 }
 
-export const findTotal = (context: Context, id: number, start: XmlNode): Total | undefined =>
-  start.flags & TALLIED ? context.totals?.get(start)?.[id] : undefined;
-
-export function startTotal(context: Context, id: number, start: XmlNode): Total {
+/** The running total from a node. One is started if the node is still arriving; otherwise there may be none. */
+export function totalAt(context: Context, id: number, start: XmlNode): Total | undefined {
+  const known = start.flags & TALLIED ? context.totals!.get(start)![id] : undefined;
+  if (known !== undefined || !(start.flags & OPEN)) return known;
   context.totals ??= new WeakMap();
   if (!(start.flags & TALLIED)) context.totals.set(start, []);
   start.flags |= TALLIED;
