@@ -386,9 +386,14 @@ export class Survey {
 
   private loop(instruction: Instruction, sizeUse: number | undefined, follow: (path: Path) => void): void {
     const { select, route } = this.analysis.liveness.loops.get(instruction)!;
-    const single =
-      isSingle(this.analysis.types.of(select)) ||
-      (select.kind === "filter" && positionLimit(select.predicate) < Infinity);
+    const { types } = this.analysis;
+    const limiting =
+      select.kind === "filter"
+        ? [select.predicate]
+        : select.kind === "step" && isSingle(types.of(select.base))
+          ? select.predicates
+          : [];
+    const single = isSingle(types.of(select)) || limiting.some((predicate) => positionLimit(predicate) < Infinity);
     const places = this.select(select);
     let cause = this.gathering;
     if (instruction.kind === "forEachGroup") cause = "grouping needs them all";
