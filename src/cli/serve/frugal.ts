@@ -3,12 +3,14 @@
  * only a command line can set. This file loads before the rest, and so imports none of it.
  */
 import { PerformanceObserver } from "node:perf_hooks";
-import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
+import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 
 /** Both halves together. V8's own limit is 32 MiB or more. */
-const YOUNG_HEAP = 16 * 1024 * 1024;
+const YOUNG_HEAP = 8 * 1024 * 1024;
 /** Collections in one second that show real traffic, rather than a scrape or a reload. */
 const BUSY = 25;
+const SPENT_BUFFERS = 8 * 1024 * 1024;
 
 /**
  * Loading allocates much that lasts, and runs much code once. V8 takes that for heavy traffic: it grows the heap and
@@ -23,6 +25,7 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
     // Left alone, the old heap grows fourfold between collections.
     setFlagsFromString("--no-optimize-for-size --sparkplug --turbofan --heap-growing-percent=100");
     growYoungHeapWhenBusy();
+    collectSpentBuffers();
   }
 }
 
@@ -43,4 +46,20 @@ function growYoungHeapWhenBusy(): void {
     const wanted = collections >= BUSY && size <= YOUNG_HEAP * 0.6;
     if (wanted !== growing) setFlagsFromString(`--semi-space-growth-factor=${(growing = wanted) ? 2 : 1}`);
   }).observe({ type: "gc" });
+}
+
+/** Passing chunks on makes few objects, and V8 would let up to 64 MiB of spent ones pile up before it looked at them. */
+function collectSpentBuffers(): void {
+  setFlagsFromString("--expose-gc");
+  const collect: (options: { type: "minor" }) => void = runInNewContext("gc");
+  setFlagsFromString("--no-expose-gc");
+  let least = Number.POSITIVE_INFINITY;
+  setInterval(() => {
+    const held = getHeapStatistics().external_memory;
+    least = Math.min(least, held);
+    if (held - least < SPENT_BUFFERS) return;
+    collect({ type: "minor" });
+    // What that did not free is in use, and must not set off a collection at every look.
+    least += SPENT_BUFFERS / 2;
+  }, 20).unref();
 }
