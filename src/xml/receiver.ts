@@ -48,8 +48,7 @@ export function elementScope(outer: Scope, name: Name, namespaces: Scope): Scope
   let scope = outer;
   let complete = (namespaces.lookup(name.prefix) || name.uri) === name.uri;
   for (const [prefix, uri] of [...wanted].reverse()) {
-    // A copied xmlns="" stays, since names in content, such as an xsi:type, are resolved against it.
-    if (uri === "" && prefix !== "") complete = false;
+    if (uri === "") complete &&= prefix === name.prefix;
     else if ((prefix !== name.prefix || uri === name.uri) && outer.lookup(prefix) !== uri)
       scope = scope.declare(prefix, uri);
   }
@@ -82,14 +81,13 @@ export function withNamespace(outer: Scope, scope: Scope, names: readonly Name[]
 }
 
 /** Sends a node and all below it. False if it is an attribute or a namespace that has no start tag to go on. */
-export function copyNode(node: XmlNode, out: Receiver, namespaces: boolean): boolean {
+export function copyNode(node: XmlNode, out: Receiver, namespaces: boolean, nested = false): boolean {
   if (node.flags & OPEN) throw PENDING;
   switch (node.kind) {
     case ELEMENT:
-      out.startElement(node.name, namespaces ? node.scope : Scope.EMPTY);
-      copyAttributes(node, out);
+      copyStartTag(node, out, namespaces, nested);
       if (node.flags & LEAF) out.textOf(node);
-      else for (let child = node.first; child !== null; child = child.next) copyNode(child, out, namespaces);
+      else for (let child = node.first; child !== null; child = child.next) copyNode(child, out, namespaces, true);
       out.endElement();
       break;
     case TEXT:
@@ -113,6 +111,16 @@ export function copyNode(node: XmlNode, out: Receiver, namespaces: boolean): boo
       out.endDocument();
   }
   return true;
+}
+
+/** A `nested` element, whose parent is being copied too, keeps its xmlns="": an xsi:type may be resolved against it. */
+export function copyStartTag(element: XmlNode, out: Receiver, namespaces: boolean, nested: boolean): void {
+  const { name, scope } = element;
+  out.startElement(name, namespaces ? scope : Scope.EMPTY);
+  if (nested && namespaces && scope !== element.parent!.scope && name.prefix !== "") {
+    if (scope.lookup("") === "" && element.parent!.scope.lookup("") !== "") out.namespace("", "");
+  }
+  copyAttributes(element, out);
 }
 
 export function copyAttributes(element: XmlNode, out: Receiver): void {

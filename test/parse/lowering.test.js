@@ -112,7 +112,7 @@ test.each([
 });
 
 test('a copy keeps an xmlns="" that names in its content rely on', async () => {
-  const input = '<a xmlns="urn:a"><p:b xmlns="" xmlns:p="urn:p" type="plain"/></a>';
+  const input = '<a xmlns="urn:a"><p:b xmlns:p="urn:p" xmlns="" type="plain"/></a>';
   expect(await transform(stylesheet(rule('<xsl:copy-of select="."/>')), input)).toBe(input);
 });
 

@@ -62,9 +62,6 @@ export interface FunctionDefinition {
   readonly fresh?: boolean;
   /** The implementation takes a `Dynamic` ahead of its arguments. */
   readonly dynamic?: boolean;
-  /**
-   * Called once for each call in the stylesheet. `literals` has the value of each argument that is a string literal,
-   * so that a picture or a regular expression is prepared once. An error in one is raised when the call runs.
-   */
-  bind(site: CallSite, literals: readonly (string | undefined)[]): Implementation;
+  /** Called once for each call in the stylesheet, so that each can keep its own pictures or regular expressions. */
+  bind(site: CallSite): Implementation;
 }

@@ -76,15 +76,7 @@ export function call(unit: Unit, expr: ExprOf<"call">): Code {
   const inlined = inline(unit, expr);
   if (inlined !== null) return inlined;
   const { definition, site } = expr;
-  if (!implementations.has(expr)) {
-    implementations.set(
-      expr,
-      definition.bind(
-        site,
-        expr.args.map((arg) => (arg.kind === "literal" && typeof arg.value === "string" ? arg.value : undefined)),
-      ),
-    );
-  }
+  if (!implementations.has(expr)) implementations.set(expr, definition.bind(site));
   const args = expr.args.map((arg, index) =>
     unit.hold(converted(unit, arg, parameterType(expr, index), "XPTY0004", site.compat)),
   );

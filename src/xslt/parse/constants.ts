@@ -102,6 +102,6 @@ function call({ definition, args, site }: Expr & { kind: "call" }, all: (operand
     const values = convert(all(arg), type, "XPTY0004", site.compat);
     return "*+".includes(type.occurs) ? values : (values[0] ?? null);
   });
-  const value = definition.bind(site, [])(...passed) as Atomic | Values | null;
+  const value = definition.bind(site)(...passed) as Atomic | Values | null;
   return [value ?? []].flat();
 }

@@ -42,9 +42,8 @@ export function parseStylesheet(path: string, options: CompileOptions = {}): Pro
   templates.readBodies();
   compilation.mode("");
   templates.addRules();
-  const style = { at: root.at, compat: root.compat && named("template").every(({ element }) => element.compat) };
   for (const mode of compilation.modes.values()) {
-    addBuiltInRules(mode, onNoMatch.get(mode.name) ?? "text-only-copy", style, compilation);
+    addBuiltInRules(mode, onNoMatch.get(mode.name) ?? "text-only-copy", root, compilation);
   }
   compilation.finish();
 

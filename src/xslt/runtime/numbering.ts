@@ -89,6 +89,8 @@ export function numbers(
     site.test ?? (count === null && node.kind === ELEMENT ? { kind: "element", uri, local } : null);
   const places: bigint[] = [];
   for (let at: XmlNode | null = node; at !== null; at = at.parent) {
+    // 1.0 looks only at the ancestors below the one that `from` matches.
+    if (site.compat && from?.(at)) break;
     if (counted(at)) {
       const place =
         test === null

@@ -1,5 +1,4 @@
 /** xsl:mode, and the built-in rules that end each mode. */
-import type { Location } from "../../errors.js";
 import type { Axis, Expr, Instruction, Mode } from "../../ir.js";
 import type { NodeKindName } from "../../types.js";
 import { contextItem, fail, join, literal, newFocus, step } from "../build.js";
@@ -12,12 +11,6 @@ import { newTemplate } from "./templates.js";
 const ON_NO_MATCH = ["text-only-copy", "shallow-copy", "deep-copy", "shallow-skip", "deep-skip", "fail"] as const;
 type OnNoMatch = (typeof ON_NO_MATCH)[number];
 type Action = "children" | "attributes and children" | "text" | "shallow copy" | "deep copy" | "skip" | "fail";
-
-/** Where built-in rules say that they stand, and whether they are 1.0's, which pass no parameters on. */
-interface Style {
-  readonly at: Location;
-  readonly compat: boolean;
-}
 
 /** What happens to each kind of node; "node" is for the rest. */
 const ACTIONS: Record<OnNoMatch, Partial<Record<NodeKindName | "node", Action>>> = {
@@ -58,25 +51,26 @@ function checkMode(element: StyleElement): void {
   if (element.has("visibility")) throw element.unsupported("a mode's visibility");
 }
 
-export function addBuiltInRules(mode: Mode, onNoMatch: OnNoMatch, style: Style, compilation: Compilation): void {
+export function addBuiltInRules(mode: Mode, onNoMatch: OnNoMatch, root: StyleElement, compilation: Compilation): void {
   for (const [kind, action] of Object.entries(ACTIONS[onNoMatch])) {
     const template = newTemplate(
-      style.at,
+      root.at,
       `the built-in rule for ${kind === "node" ? "other" : kind} nodes`,
       compilation,
       true,
     );
-    template.body = perform(action, () => contextItem(template.focus), mode, style);
+    template.body = perform(action, () => contextItem(template.focus), mode, root);
     const pattern = { test: { kind: kind as NodeKindName | "node" }, focus: newFocus(), condition: null };
     mode.rules.push({ pattern, template, precedence: -1, lowestImport: -1 });
   }
 }
 
-function perform(action: Action, node: () => Expr, mode: Mode, style: Style): Instruction[] {
-  const { at, compat } = style;
+function perform(action: Action, node: () => Expr, mode: Mode, root: StyleElement): Instruction[] {
+  const { at, compat } = root;
   const apply = (axis: Axis): Instruction => {
     const select = step(node(), axis, { kind: axis === "attribute" ? axis : "node" });
-    return { kind: "applyTemplates", at, select, mode, params: [], forward: !compat };
+    // 1.0 says not to pass parameters on, but libxslt and Saxon do, and stylesheets rely on it.
+    return { kind: "applyTemplates", at, select, mode, params: [], forward: true };
   };
   const copying = { at, select: node(), copyNamespaces: true, lenient: false };
   switch (action) {

@@ -20,7 +20,7 @@ export function number(context: Context): Instruction {
   }
   const option = (name: string, allowed?: string[]) => optionalTemplate(context, name, allowed) ?? sequence();
   const args = [
-    element.has("value") ? expression(context, "value") : numbering(context),
+    element.has("value") ? value(context) : numbering(context),
     optionalTemplate(context, "format") ?? literal("1"),
     option("lang"),
     option("letter-value", ["alphabetic", "traditional"]),
@@ -35,6 +35,11 @@ export function number(context: Context): Instruction {
     value: builtIn("format-numbers", args, context, "urn:sluice:internal"),
     raw: false,
   };
+}
+
+function value(context: Context): Expr {
+  const given = expression(context, "value");
+  return context.element.compat ? builtIn("number", [given], context) : given;
 }
 
 function numbering(context: Context): Expr {

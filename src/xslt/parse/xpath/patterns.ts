@@ -160,7 +160,7 @@ function selected(syntax: Syntax, focus: Focus, context: Context): Expr {
 function startingAtSelf(syntax: Syntax): Syntax {
   switch (syntax.kind) {
     case "step":
-      return syntax.axis === "child" ? { ...syntax, axis: "self" } : syntax;
+      return syntax.axis === "child" ? { kind: "union", left: syntax, right: { ...syntax, axis: "self" } } : syntax;
     case "root":
       return { kind: "sequence", items: [] };
     case "parenthesized":
