@@ -22,9 +22,9 @@ export async function run({ listen, admin }: { listen?: string; admin?: string }
       ERP_URL: `http://127.0.0.1:${(erp.address() as AddressInfo).port}/erp`,
     });
     const config = fileURLToPath(inConfig("gateway.yaml"));
-    const { listenUrl, adminUrl, stopped } = await startServing({ config, listen, admin });
-    console.log(guide(inConfig("demo/calls/"), listenUrl, adminUrl));
-    return await stopped;
+    const serving = await startServing({ config, listen, admin, workbench: "if local" });
+    console.log(guide(inConfig("demo/calls/"), serving));
+    return await serving.stopped;
   } catch (error) {
     if (!(error instanceof StartError)) throw error;
     console.error(error.message);

@@ -20,6 +20,16 @@ describe("PGlite", () => {
   testResults(server);
   testTransactions(server);
 
+  test("clients that leave at any moment do not wedge its one session", async () => {
+    const { begin, call } = await startProcedure(server, { procedure: "numbers", arguments: { total: "/total" } });
+    for (let delay = 0; delay < 60; delay += 5) {
+      const { leave } = begin("<total>20000</total>");
+      await sleep(delay);
+      leave();
+    }
+    expect((await call("<total>1</total>")).body).toBe("<n>1</n>");
+  });
+
   test("check --connect confirms each procedure", async () => {
     async function check(procedure) {
       const config = writeProject(configFor(server, { procedure }));

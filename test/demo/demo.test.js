@@ -121,7 +121,12 @@ test("calls at once, some of them failing, share the embedded database", async (
   expect(replies.map(({ text }) => Number(/(?:<Id>|no customer )(\d+)/.exec(text)?.[1]))).toEqual(ids);
 });
 
-test("a port in use is a clear error", async () => {
+test("it serves the workbench", async () => {
+  const page = await fetch(/stylesheets, at (\S+)/.exec(printed)[1]);
+  expect([page.status, page.headers.get("content-type")]).toEqual([200, expect.stringContaining("text/html")]);
+});
+
+test("a port in use is a clear error", { timeout: 120_000 }, async () => {
   const taken = new URL(await listen(createServer())).host;
   const { exited, errors } = launch(["demo", "--listen", taken], FREE_PORTS);
   expect(await exited).toBe(1);

@@ -1,5 +1,6 @@
 /** What the demo prints once it is up. */
 import { readFileSync } from "node:fs";
+import type { Serving } from "../serve/start.js";
 
 const SOAP_12 = "http://www.w3.org/2003/05/soap-envelope";
 
@@ -13,7 +14,7 @@ const CALLS = [
 ];
 
 /** All but the commands is a shell comment, so that any part can be pasted. */
-export function guide(callsFolder: URL, listenUrl: string, adminUrl: string): string {
+export function guide(callsFolder: URL, { listenUrl, adminUrl, workbenchUrl }: Serving): string {
   const calls = CALLS.map(([title, service, operation, file]) => {
     const envelope = readFileSync(new URL(`${file}.xml`, callsFolder), "utf8").trim();
     const action = `"urn:example:${service}/${operation}"`;
@@ -27,6 +28,7 @@ export function guide(callsFolder: URL, listenUrl: string, adminUrl: string): st
     ...calls,
     `# Read a contract\ncurl '${listenUrl}/customers?wsdl'`,
     `# See the metrics\ncurl ${adminUrl}/metrics`,
-    `# The workbench is at ${adminUrl}/\n# Press Ctrl-C to stop. The data is in memory, and goes with it.\n`,
+    ...(workbenchUrl === undefined ? [] : [`# Watch each call, and try out stylesheets, at ${workbenchUrl}`]),
+    "# Press Ctrl-C to stop. The data is in memory, and goes with it.\n",
   ].join("\n\n");
 }
