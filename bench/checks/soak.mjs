@@ -26,8 +26,7 @@ const mix = Object.entries(KINDS).flatMap(([kind, { weight }]) => Array(weight).
 const complaints = new Map();
 function complain(problem, call) {
   const key = `${problem} (${call.kind})`;
-  if (!complaints.has(key)) console.log(`${key}: first at ${JSON.stringify(call)}`);
-  complaints.set(key, (complaints.get(key) ?? 0) + 1);
+  complaints.set(key, { call, count: (complaints.get(key)?.count ?? 0) + 1 });
 }
 
 const renaming = (
@@ -113,7 +112,11 @@ const after = await runTo(calls);
 await stop(child);
 backend.close();
 
-const listed = [...complaints].map(([problem, count]) => `${count} × ${problem}`).join("; ");
+for (const [problem, { call }] of complaints) {
+  const logged = new RegExp(`^.*"${call.marker}".*$`, "m").exec(readFileSync(log, "utf8"));
+  console.log(`${problem}, such as ${JSON.stringify(call)}\n  ${logged?.[0]}`);
+}
+const listed = [...complaints].map(([problem, { count }]) => `${count} × ${problem}`).join("; ");
 verdict(
   complaints.size === 0,
   `${made} calls, ${succeeded} of them successes`,

@@ -97,9 +97,11 @@ async function compare(urls, { request, reply, connections, seconds = 1 }, quick
       throw new Error(`${url} gave a wrong reply: ${bytes.subarray(0, 500)}`);
     return rate;
   };
+  // The first call may load a validator or open a pool.
+  for (const url of Object.values(urls)) await post(url, request);
   const contenders = Object.fromEntries(Object.entries(urls).map(([name, url]) => [name, rateOf(url)]));
   for (const [name, measure] of Object.entries(contenders))
-    if (!quick && !name.startsWith("nginx")) await warmUp(measure, 2);
+    if (!quick && !name.startsWith("nginx")) await warmUp(measure, 5);
   return alternate(contenders, quick ? 1 : 3);
 }
 
@@ -126,7 +128,7 @@ async function onPostgres(quick) {
   const database = await startPostgres(
     "create function echo(request xml) returns xml language plpgsql as 'begin return request; end'",
   );
-  const url = Object.assign(new URL(database.url), { password: database.password }).href;
+  const url = Object.assign(new URL(database.url), { password: encodeURIComponent(database.password) }).href;
   const servers = [];
   try {
     const config = {

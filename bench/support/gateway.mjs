@@ -30,7 +30,9 @@ export async function startGateway({ routes, ...settings }, { core, nodeFlags = 
 export async function startBackend(handler) {
   const acknowledge = (request, response) =>
     request.resume().on("end", () => response.setHeader("content-type", XML).end(envelope("<Done/>")));
-  const server = http.createServer({ requestTimeout: 0 }, handler ?? acknowledge).listen(0, "127.0.0.1");
+  const server = http
+    .createServer({ requestTimeout: 0, keepAliveTimeout: 120_000 }, handler ?? acknowledge)
+    .listen(0, "127.0.0.1");
   await once(server, "listening");
   return {
     server,

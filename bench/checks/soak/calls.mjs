@@ -64,7 +64,7 @@ function requestOf(call) {
 /** Gives `{ status, text }` for a reply that HTTP shows as whole, and `{ cut }` otherwise. */
 export function send(url, agent, call) {
   const [body, extra] = requestOf(call);
-  const headers = { "content-type": XML, "x-call": JSON.stringify(call), ...extra };
+  const headers = { "content-type": XML, "x-request-id": call.marker, "x-call": JSON.stringify(call), ...extra };
   return new Promise((resolve) => {
     const cut = (error) => resolve({ cut: error.code ?? error.message });
     const options = { method: "POST", agent, headers, signal: AbortSignal.timeout(60_000) };
