@@ -1,4 +1,4 @@
-import type { Instruction, Template, WithParam } from "../../ir.js";
+import type { Expr, Instruction, Template, WithParam } from "../../ir.js";
 import { fail, step } from "../build.js";
 import type { Context } from "../context.js";
 import { type StyleElement, words } from "../element.js";
@@ -26,11 +26,18 @@ export function modeName(token: string, element: StyleElement): string {
   return token === "#unnamed" ? "" : element.ownName(token);
 }
 
+function isAtomic(expr: Expr): boolean {
+  if (expr.kind === "sequence") return expr.items.some(isAtomic);
+  if (expr.kind === "call") return expr.definition.result.item.kind === "atomic";
+  return expr.kind === "literal" || expr.kind === "range" || expr.kind === "cast";
+}
+
 export function applyTemplates(context: Context): Instruction {
   const { element, compilation } = context;
   const select = element.has("select")
     ? expression(context, "select")
     : step(context.focus.item(), "child", { kind: "node" });
+  if (isAtomic(select) && !element.compat) throw element.unsupported("xsl:apply-templates on atomic values");
   const token = element.attribute("mode")?.trim() ?? "#default";
   // Functions and global variables have no current mode.
   const current = context.template === null ? compilation.mode("") : "current";
