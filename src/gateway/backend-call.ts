@@ -26,13 +26,13 @@ export class BackendCall implements Consumer {
   ) {}
 
   write(chunk: Buffer): boolean {
-    if (this.settled) return true;
+    if (this.settled || this.request.over) return true;
     this.sent += chunk.length;
     return this.open().write(chunk);
   }
 
   end(last: Buffer): void {
-    if (this.settled) return;
+    if (this.settled || this.request.over) return;
     this.sent += last.length;
     this.sentAt = performance.now();
     this.open().end(last);

@@ -116,8 +116,9 @@ export class Exchange implements Swept {
     if (growth === 0) return;
     this.retained = retained;
     this.peakRetained = Math.max(this.peakRetained, retained);
+    if (this.host.load.retain(growth) || growth < 0 || this.replied) return;
     // Once the back end has the request, a 503 would invite the client to send it twice.
-    if (!this.host.load.retain(growth) && growth > 0) this.fail(overloaded(!this.backend?.sentAt));
+    this.fail(overloaded(!this.backend?.sentAt));
   }
 
   tick(elapsed: number): void {
@@ -178,7 +179,7 @@ export class Exchange implements Swept {
   /** Answers with a fault if nothing has been sent, and else cuts the connection so that the reply cannot look whole. */
   fail(error: GatewayError): void {
     if (this.finished || this.committing) return;
-    this.error = error;
+    if (!this.replied || this.error === undefined) this.error = error;
     this.isFault = false;
     this.stop();
     if (this.response.headersSent || this.response.destroyed) {
@@ -218,7 +219,7 @@ export class Exchange implements Swept {
     this.inbound.abort();
     this.reply?.abort();
     this.backend?.abort();
-    if (this.inbound.paused) this.inbound.resume();
+    if (this.inbound.paused) this.request.resume();
   }
 
   private finish(): void {

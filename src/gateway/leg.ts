@@ -17,6 +17,8 @@ import type { Limits, Validator } from "./model.js";
 import { paramsFor } from "./params.js";
 import type { TransformFlow } from "./transform.js";
 
+const ONE_TURN = 128 * 1024;
+
 /** The first stage: it counts what a socket gives. */
 class Intake extends Stage {
   size = 0;
@@ -46,6 +48,9 @@ export abstract class Leg implements TransformFlow, Producer {
   /** Of the envelope: that of the root part, when there are parts. */
   protected media!: MediaType;
   protected readonly intake = new Intake(this);
+  /** The stages want no more for now; and other exchanges are having their turn. */
+  private blocked = false;
+  private yielding = false;
   private inflate: Inflate | undefined;
   private readonly resources: Resource[] = [];
 
@@ -53,7 +58,8 @@ export abstract class Leg implements TransformFlow, Producer {
     this.intake.upstream = this;
   }
 
-  abstract resume(): void;
+  /** Asks the peer's socket for more. */
+  protected abstract wake(): void;
   abstract fail(error: unknown): void;
   protected abstract route(head: Head, tail: Stage): void;
 
@@ -94,6 +100,12 @@ export abstract class Leg implements TransformFlow, Producer {
     this.exchange.deadline.moved = true;
   }
 
+  resume(): void {
+    this.progress();
+    this.blocked = false;
+    if (!this.yielding) this.wake();
+  }
+
   abort(): void {
     if (this.over) return;
     this.over = true;
@@ -119,13 +131,24 @@ export abstract class Leg implements TransformFlow, Producer {
     this.progress();
     try {
       if (last) this.intake.end(chunk);
-      const more = last || this.intake.write(chunk);
+      else this.blocked = !this.intake.write(chunk);
       this.exchange.account();
-      return more;
+      if (!last && this.intake.size > ONE_TURN) this.giveWay();
+      return last || !(this.blocked || this.yielding);
     } catch (error) {
       this.fail(error);
       return true;
     }
+  }
+
+  /** Node reads up to 2 MB from one socket before it looks at another, which would hold up every small call. */
+  private giveWay(): void {
+    if (this.yielding) return;
+    this.yielding = true;
+    setImmediate(() => {
+      this.yielding = false;
+      if (!this.blocked && !this.over) this.wake();
+    });
   }
 
   /** The start of the chain, up to the body as it was before compression. */

@@ -53,8 +53,7 @@ export class ReplyLeg extends Leg {
     return this.state !== "open" || this.feed(chunk, last);
   }
 
-  resume(): void {
-    this.progress();
+  protected wake(): void {
     this.exchange.backend!.resume();
   }
 

@@ -42,8 +42,7 @@ export class RequestLeg extends Leg {
     if (!(this.length > 0)) request.on("end", () => this.take(EMPTY, true));
   }
 
-  resume(): void {
-    this.progress();
+  protected wake(): void {
     if (!this.paused) return;
     this.paused = false;
     this.exchange.request.resume();

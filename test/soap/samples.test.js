@@ -117,9 +117,13 @@ describe.runIf(present)("the SOAP 1.2 test collection", () => {
       (meaning(text).children.find(({ name }) => name.endsWith("Header"))?.children ?? []).map(
         ({ name, attributes }) => [name, attributes],
       );
-    // The request of T7 is ill-formed in the collection, and T8 covers the same rule.
-    for (const name of ["T6", "T8", "T9", "T18"]) {
-      await call(read(`RequestMessages/SOAP12Req${name}_A.xml`), headers);
+    for (const name of ["T6", "T7", "T8", "T9", "T18"]) {
+      // In the collection, T7 and T8 close their Ignore block with the wrong tag.
+      const request = `${read(`RequestMessages/SOAP12Req${name}_A.xml`)}`.replace(
+        /(<test:Ignore[^<]*<\/test:)echoOk/,
+        "$1Ignore",
+      );
+      expect((await call(request, headers)).status, name).toBe(200);
       expect(blocksOf(backend.calls.at(-1).text), name).toEqual(
         blocksOf(`${read(`RequestMessages/SOAP12Req${name}_B.xml`)}`),
       );
