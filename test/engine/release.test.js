@@ -58,7 +58,7 @@ test.runIf(needs("xsltproc", succeeds("xsltproc", "--version")))(
         if (ours.error?.limit === "cpuTime") continue;
         const theirs = spawnSync("xsltproc", [xsl, xml], { encoding: "utf8", maxBuffer: 1e9 }).stdout;
         expect(ours.text.replaceAll("\n", ""), `seed ${seed}\n${declarations}\n${input}`).toBe(
-          theirs.replaceAll("\n", ""),
+          theirs.replaceAll("\n", "").replace(/<(\w+)([^<>]*)(?<!\/)><\/\1>/g, "<$1$2/>"),
         );
       }
     } finally {

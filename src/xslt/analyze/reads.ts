@@ -241,7 +241,8 @@ export abstract class Reads {
 
   /** sum(), min() or max() of something that is worked out from each node of a route. */
   private fold(expr: ExprOf<"call">, live: Live): boolean {
-    if (!isCall(expr, "sum", "min", "max") || expr.args.length !== 1) return false;
+    if (!isCall(expr, "sum", "min", "max") || expr.args.length !== 1 || isSingle(this.types.of(expr.args[0])))
+      return false;
     const { nodes, term } = termOf(expr.args[0], this.types);
     const route = routeOf(nodes, this.types);
     if (!this.isClosed(route) || (term !== null && !this.needsOnly(term.value, term.node))) return false;
