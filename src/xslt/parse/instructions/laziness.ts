@@ -3,7 +3,7 @@
  * and use it only where a test says that the cast is safe. We evaluate a variable where it is declared, so one that can
  * fail is moved into the branch that uses it, and one that nothing uses is dropped.
  */
-import { contains, type Node } from "../../analyze/walk.js";
+import { contains, type Declared, type Node, referenceOf, walk } from "../../analyze/walk.js";
 import type { Instruction, InstructionOf } from "../../ir.js";
 
 type Variable = InstructionOf<"variable">;
@@ -29,8 +29,17 @@ export function deferVariables(instructions: Instruction[]): Instruction[] {
   return rest;
 }
 
-const uses = (within: Node | Instruction[], { binding }: Variable): boolean =>
-  contains(within, (node) => node.kind === "variable" && !("select" in node) && node.binding === binding);
+const references = new WeakMap<Node, Set<Declared | null>>();
+
+function uses(within: Node | Instruction[], variable: Variable): boolean {
+  if (Array.isArray(within)) return within.some((instruction) => uses(instruction, variable));
+  if (!references.has(within)) {
+    const found = new Set<Declared | null>();
+    walk(within, (node) => void found.add(referenceOf(node)));
+    references.set(within, found);
+  }
+  return references.get(within)!.has(variable.binding);
+}
 
 /** The instructions with the variable declared inside a branch, if one branch holds all of its uses. */
 function deferred(variable: Variable, instructions: Instruction[]): Instruction[] | undefined {

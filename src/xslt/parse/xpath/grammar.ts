@@ -8,6 +8,8 @@ import type { Step, Syntax } from "./syntax.js";
 import { kindTest, nameTest, seesKindTest, sequenceType, singleType } from "./type-grammar.js";
 
 const DEEPEST_NESTING = 200;
+/** Code tables are written as long chains of `else if`, which take little stack. */
+const ELSE_DEPTH = 0.25;
 const AXES: readonly Axis[] = [
   "child",
   "descendant",
@@ -40,10 +42,10 @@ function expression(cursor: Cursor): Syntax {
   return items.length === 1 ? items[0] : { kind: "sequence", items };
 }
 
-function single(cursor: Cursor): Syntax {
-  if (++cursor.depth > DEEPEST_NESTING) throw cursor.error(`expressions nest over ${DEEPEST_NESTING} deep`);
+function single(cursor: Cursor, depth = 1): Syntax {
+  if ((cursor.depth += depth) > DEEPEST_NESTING) throw cursor.error(`expressions nest over ${DEEPEST_NESTING} deep`);
   const syntax = keywordExpression(cursor) ?? disjunction(cursor);
-  cursor.depth--;
+  cursor.depth -= depth;
   return syntax;
 }
 
@@ -59,7 +61,7 @@ function keywordExpression(cursor: Cursor): Syntax | undefined {
   cursor.expect("then");
   const consequent = single(cursor);
   cursor.expect("else");
-  return { kind: "if", test, consequent, alternative: single(cursor) };
+  return { kind: "if", test, consequent, alternative: single(cursor, ELSE_DEPTH) };
 }
 
 function clauses(cursor: Cursor, kind: "for" | "let" | "some" | "every"): Syntax {
