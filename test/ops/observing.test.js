@@ -1,5 +1,16 @@
 import { expect, test } from "vitest";
-import { backend, envelope, launch, load, oneRoute, post, project, serve, stylesheet, until } from "../support/serve.js";
+import {
+  backend,
+  envelope,
+  launch,
+  load,
+  oneRoute,
+  post,
+  project,
+  serve,
+  stylesheet,
+  until,
+} from "../support/serve.js";
 
 const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
 const PARENT = "00f067aa0ba902b7";

@@ -7,7 +7,7 @@ import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "n
 import { runInNewContext } from "node:vm";
 
 /** Both halves together. V8's own limit is 32 MiB or more. */
-const YOUNG_HEAP = 8 * 1024 * 1024;
+const YOUNG_HEAP = 16 * 1024 * 1024;
 /** Collections in one second that show real traffic, rather than a scrape or a reload. */
 const BUSY = 25;
 const SPENT_BUFFERS = 8 * 1024 * 1024;

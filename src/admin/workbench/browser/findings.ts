@@ -27,7 +27,13 @@ export function showFindings(editor: EditorView, list: HTMLElement, findings: re
         editor.dispatch({ selection: { anchor: lineRange(editor, line).from }, scrollIntoView: true });
       editor.focus();
     };
-    const text = h("span", {}, where && h("code", {}, where), ...prose(` ${message} `), hint && h("em", {}, ...prose(hint)));
+    const text = h(
+      "span",
+      {},
+      where && h("code", {}, where),
+      ...prose(` ${message} `),
+      hint && h("em", {}, ...prose(hint)),
+    );
     return h("li", {}, h(`button.${kind}`, { type: "button", click }, h("b", {}, LABEL[kind]), text));
   });
   fill(list, ...(items.length > 0 ? items : [h("li.none", {}, "No problems.")]));
