@@ -118,6 +118,7 @@ export abstract class Leg implements TransformFlow, Producer {
       params: paramsFor(stylesheet, exchange, this.head),
       input,
       embedIn,
+      lastChild: embedIn === undefined ? this.head!.version.body : undefined,
       utf8: true,
       retained: limits.retained,
       cpuTime: limits.cpuTime,

@@ -96,8 +96,9 @@ export class RequestLeg extends Leg {
     }
     if (route.picks !== undefined) {
       const { limits } = this;
-      const input = bodyOrEnvelope(this, route, head);
-      const options = { input, retained: limits.retained, cpuTime: limits.cpuTime };
+      const document =
+        route.scope === "body" ? { input: bodyInput(this, head) } : { input: { limits }, lastChild: head.version.body };
+      const options = { ...document, retained: limits.retained, cpuTime: limits.cpuTime };
       const found = (values: object) => (exchange.picked = new Map(Object.entries(values)));
       tail = tail.pipe(new Pick(this, route.picks, options, head.encoding, found));
     }
@@ -196,9 +197,6 @@ export class RequestLeg extends Leg {
     return headers;
   }
 }
-
-const bodyOrEnvelope = (leg: Leg, route: Route, head: Head) =>
-  route.scope === "body" ? bodyInput(leg, head) : { limits: leg.limits };
 
 /** One call can state its action in several places, and a back end might believe any of them. */
 function agreed(one: string, other: string): string {

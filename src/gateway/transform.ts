@@ -130,9 +130,7 @@ function chain(
 
 /** The Body's content of an envelope with this head, or with no head bare XML. */
 export const bodyInput = (flow: Flow, head: Head | undefined): InputOptions =>
-  head === undefined
-    ? { limits: flow.limits, fragment: true }
-    : { limits: flow.limits, within: { uri: head.version.namespace, local: "Body" } };
+  head === undefined ? { limits: flow.limits, fragment: true } : { limits: flow.limits, within: head.version.body };
 
 /** Envelope scope. What comes out is yet to be shown to be an envelope, and if not `checked`, to be XML. */
 export function transformEnvelope(flow: TransformFlow, tail: Stage, stylesheets: readonly Stylesheet[], head: Head) {

@@ -1,6 +1,7 @@
 export interface SoapVersion {
   readonly name: "1.1" | "1.2";
   readonly namespace: string;
+  readonly body: { readonly uri: string; readonly local: string };
   readonly mediaType: string;
   /** The Content-Type of a UTF-8 message. */
   readonly contentType: string;
@@ -9,9 +10,13 @@ export interface SoapVersion {
   readonly nextRole: string;
 }
 
+const NAMESPACE_11 = "http://schemas.xmlsoap.org/soap/envelope/";
+const NAMESPACE_12 = "http://www.w3.org/2003/05/soap-envelope";
+
 export const SOAP_11: SoapVersion = {
   name: "1.1",
-  namespace: "http://schemas.xmlsoap.org/soap/envelope/",
+  namespace: NAMESPACE_11,
+  body: { uri: NAMESPACE_11, local: "Body" },
   mediaType: "text/xml",
   contentType: "text/xml; charset=utf-8",
   roleAttribute: "actor",
@@ -20,7 +25,8 @@ export const SOAP_11: SoapVersion = {
 
 export const SOAP_12: SoapVersion = {
   name: "1.2",
-  namespace: "http://www.w3.org/2003/05/soap-envelope",
+  namespace: NAMESPACE_12,
+  body: { uri: NAMESPACE_12, local: "Body" },
   mediaType: "application/soap+xml",
   contentType: "application/soap+xml; charset=utf-8",
   roleAttribute: "role",

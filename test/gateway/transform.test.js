@@ -75,6 +75,19 @@ describe("body scope", () => {
   });
 });
 
+test("in envelope scope, a look at the Header does not hold the Body", async () => {
+  const copy = stylesheet(
+    '<xsl:template match="/s:Envelope"><s:Envelope><xsl:copy-of select="s:Header"/><xsl:copy-of select="s:Body"/></s:Envelope></xsl:template>',
+    `version="1.0" xmlns:s="${SOAP[1.1]}"`,
+  );
+  const route = { scope: "envelope", request: "copy.xsl", response: "copy.xsl", limits: { retained: "400KB" } };
+  const { call } = await startRoute({ files: { "copy.xsl": copy }, route });
+  expect(await call(envelope("<row>text</row>".repeat(100_000), { header: "<h/>" }))).toMatchObject({
+    status: 200,
+    whole: true,
+  });
+});
+
 test.each(["body", "envelope"])("a chain runs in order in %s scope", async (scope) => {
   const files = { "ab.xsl": rename("a", "b"), "bc.xsl": rename("b", "c"), "cd.xsl": rename("c", "d") };
   const { call, backend } = await startRoute({

@@ -1,5 +1,6 @@
 /** One URL of a back end: its connections, and its circuit. */
-import { buildConnector, Client } from "undici";
+import buildConnector from "undici/lib/core/connect.js";
+import Client from "undici/lib/dispatcher/client.js";
 import { InterimFilter } from "./interim.js";
 import type { HttpSettings } from "./settings.js";
 
