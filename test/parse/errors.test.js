@@ -22,6 +22,7 @@ describe("a mistake has its code, its line and a hint", () => {
     [rule('<a b="c}"/>'), "XTSE0370", 2, "}}"],
     [named("") + rule('<xsl:call-template name="totl"/>'), "XTSE0650", 2, "total?"],
     [`${named("")}\n${named("")}`, "XTSE0660", 3, "main.xsl:2"],
+    ['<xsl:output encoding="UTF-9"/>', "SESU0007", 2, "UTF-8"],
     ['<xsl:template match="a/.."/>', "XTSE0340", 2, "predicate"],
     [rule("<xsl:choose><a/></xsl:choose>"), "XTSE0010", 2, "xsl:when"],
   ])("%s", (declarations, code, line, hint) => {

@@ -47,7 +47,9 @@ function hasBaseUri(node: XmlNode): boolean {
   return node.kind !== NAMESPACE && (kind === DOCUMENT || kind === ELEMENT);
 }
 
-function documents(dynamic: Dynamic, site: CallSite, references: readonly Item[], baseNode?: XmlNode) {
+function documents(dynamic: Dynamic, site: CallSite, references: readonly Item[], baseNode?: XmlNode | null) {
+  // 1.0 processors go on as if there were no second argument.
+  if (baseNode === null && !site.compat) throw new XsltError("XPTY0004", "the second argument of document() is empty");
   if (baseNode !== undefined && !hasBaseUri(baseNode)) {
     throw new XsltError("XTDE1162", "the second argument of document() has no base URI");
   }
@@ -121,7 +123,7 @@ const reading = <Args extends unknown[]>(
   );
 
 export const DOCUMENT_FUNCTIONS = [
-  reading("document(item*, node=) node*", documents),
+  reading("document(item*, node?=) node*", documents),
   reading("doc(string?) document?", (dynamic, site, uri: Text) => (uri === null ? null : doc(dynamic, site, uri))),
   reading(
     "doc-available(string?) boolean",

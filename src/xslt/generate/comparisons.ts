@@ -10,6 +10,8 @@ import { all, each, single, truth } from "./values.js";
 
 const OPERATORS: Record<Comparison, Code> = { eq: js`===`, ne: js`!==`, lt: js`<`, le: js`<=`, gt: js`>`, ge: js`>=` };
 
+const MIRRORED: Record<Comparison, Comparison> = { eq: "eq", ne: "ne", lt: "gt", le: "ge", gt: "lt", ge: "le" };
+
 const isText = ({ item }: Static) => item === "node" || item === "string";
 const asText = (item: Item) => stringOf(item, false);
 
@@ -32,6 +34,24 @@ function sameNode(unit: Unit, { left, right, operator }: ExprOf<"generalComparis
   return js`(${single(unit, a, "XPTY0004").code} ${OPERATORS[operator]} ${single(unit, b, "XPTY0004").code})`;
 }
 
+/** `nodes = $param`, where the other side could be anything. It reads no further than the first node that decides. */
+function nodesAgainst(unit: Unit, nodes: Expr, operator: Comparison, other: Expr, compat: boolean): Code {
+  const items = unit.hold(all(unit, other));
+  // In 1.0 a boolean is compared with whether there is any node, so the first one decides.
+  const byExistence = compat ? unit.copy(js`${items}.length === 1 && typeof ${items}[0] === "boolean"`) : js`false`;
+  const result = unit.variable(js`${byExistence} && generalCompare(${operator}, NONE, ${items}, true)`);
+  unit.escapable((leave) => {
+    const compare = ({ code }: Item) => {
+      unit.emit(js`R.spend(${items}.length >> 3);`);
+      unit.emit(
+        js`if ((${result} = compareNode(${operator}, ${code}, ${items}, ${compat})) || ${byExistence}) ${leave}`,
+      );
+    };
+    each(unit, nodes, compare, "any");
+  });
+  return result;
+}
+
 export function generalComparison(unit: Unit, expr: ExprOf<"generalComparison">): Code {
   const { left, right, operator, compat } = expr;
   const identity = sameNode(unit, expr);
@@ -42,8 +62,11 @@ export function generalComparison(unit: Unit, expr: ExprOf<"generalComparison">)
     return js`(${unit.hold(truth(unit, left))} ${OPERATORS[operator]} (${truth(unit, right)}))`;
   }
   const convert = conversion(types[0], types[1], operator, compat);
-  if (convert === null)
+  if (convert === null) {
+    if (types[0].item === "node") return nodesAgainst(unit, left, operator, right, compat);
+    if (types[1].item === "node") return nodesAgainst(unit, right, MIRRORED[operator], left, compat);
     return js`generalCompare(${operator}, ${unit.hold(all(unit, left))}, ${all(unit, right)}, ${compat})`;
+  }
 
   const swapped = !isSingle(types[0]) && (isSingle(types[1]) || left.kind === "variable");
   const [outer, inner] = swapped ? [right, left] : [left, right];

@@ -2,11 +2,11 @@
 import { DOCUMENT, rootOf, stringValue, TEXT, XmlNode } from "../../xml/nodes.js";
 import { compareOrder, inDocumentOrder } from "../../xml/order.js";
 import { XsltError } from "../errors.js";
-import type { ArithmeticOperator } from "../ir.js";
+import type { ArithmeticOperator, Comparison } from "../ir.js";
 import type { SequenceType } from "../types.js";
 import { arithmetic } from "../values/arithmetic.js";
 import { cast } from "../values/cast.js";
-import { valueCompare } from "../values/compare.js";
+import { generalCompare, valueCompare } from "../values/compare.js";
 import { type Atomic, Boxed, type Item, Untyped } from "../values/items.js";
 import { compatItemNumber, effectiveBoolean, itemString, matchesType } from "../values/sequences.js";
 import type { Items } from "./compiled.js";
@@ -74,6 +74,19 @@ export function hasValue(nodes: readonly XmlNode[], value: string): boolean {
   if (nodes.length <= 8) return nodes.some((node) => stringValue(node) === value);
   if (!valueSets.has(nodes)) valueSets.set(nodes, new Set(nodes.map(stringValue)));
   return valueSets.get(nodes)!.has(value);
+}
+
+/** A general comparison with one node on the left. */
+export function compareNode(operator: Comparison, node: XmlNode, items: Items, compat: boolean): boolean {
+  if (items.length === 1 && (operator === "eq" || operator === "ne")) {
+    const item = items[0];
+    const text = typeof item === "string" ? item : item instanceof Untyped ? item.value : undefined;
+    if (text !== undefined) return (stringValue(node) === text) === (operator === "eq");
+  }
+  if (operator === "eq" && (valueSets.has(items) || items.every((item) => item instanceof XmlNode))) {
+    return hasValue(items as readonly XmlNode[], stringValue(node));
+  }
+  return generalCompare(operator, [node], items, compat);
 }
 
 /** The result of `a/b`: nodes in document order, or atomic values as they came. */

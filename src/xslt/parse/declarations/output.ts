@@ -1,3 +1,4 @@
+import { canEncode } from "../../../xml/encodings.js";
 import type { OutputSettings } from "../../ir.js";
 import { type StyleElement, words } from "../element.js";
 import type { Declaration } from "../load.js";
@@ -41,7 +42,7 @@ export function outputSettings(declarations: Declaration[], templates: Declarati
   }
   return {
     method,
-    encoding: value("encoding")?.trim() || "UTF-8",
+    encoding: encodingOf(giver("encoding"), method !== "text" && !flag("omit-xml-declaration")),
     indent: flag("indent"),
     omitDeclaration: flag("omit-xml-declaration"),
     standalone: hasStandalone ? (flag("standalone") ? "yes" : "no") : null,
@@ -54,6 +55,19 @@ export function outputSettings(declarations: Declaration[], templates: Declarati
     ),
     byteOrderMark: flag("byte-order-mark"),
   };
+}
+
+/** 1.0 lets UTF-8 stand in for an unknown encoding. That is safe only if the output will say which it has. */
+function encodingOf(giver: StyleElement | undefined, isDeclared: boolean): string {
+  const encoding = giver?.required("encoding").trim();
+  if (!giver || !encoding) return "UTF-8";
+  try {
+    canEncode(encoding);
+    return encoding;
+  } catch {
+    if (giver.compat && isDeclared) return "UTF-8";
+    throw giver.error("SESU0007", `the encoding "${encoding}" is not supported`, "use UTF-8");
+  }
 }
 
 function methodOf(giver: StyleElement | undefined, templates: Declaration[]): OutputSettings["method"] {
