@@ -50,7 +50,7 @@ function hasBaseUri(node: XmlNode): boolean {
 function documents(dynamic: Dynamic, site: CallSite, references: readonly Item[], baseNode?: XmlNode | null) {
   // 1.0 processors go on as if there were no second argument.
   if (baseNode === null && !site.compat) throw new XsltError("XPTY0004", "the second argument of document() is empty");
-  if (baseNode !== undefined && !hasBaseUri(baseNode)) {
+  if (baseNode && !hasBaseUri(baseNode)) {
     throw new XsltError("XTDE1162", "the second argument of document() has no base URI");
   }
   const found = references.flatMap((reference) => {
