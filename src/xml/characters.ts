@@ -2,6 +2,15 @@
 import { ESCAPED, WIDE } from "./nodes.js";
 import { isXmlCharacter } from "./references.js";
 
+export const LESS = 0x3c;
+export const GREATER = 0x3e;
+export const SLASH = 0x2f;
+export const BANG = 0x21;
+export const QUESTION = 0x3f;
+export const AMPERSAND = 0x26;
+export const BRACKET = 0x5d;
+export const RETURN = 0x0d;
+
 /** A scan must look closer at this byte. The other bits are ESCAPED, WIDE and INK, and are gathered as it goes. */
 export const STOP = 1;
 /** Not white space. */

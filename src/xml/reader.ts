@@ -100,14 +100,14 @@ export class Reader extends Scanner {
 
   /** Input bytes that the reader holds outside the document. */
   get buffered(): number {
-    const trailer = this.outside?.first ? this.base + this.data.length - this.outsideOffset : 0;
+    const trailer = this.outside?.first ? this.base + this.chunk.data.length - this.outsideOffset : 0;
     return this.unscanned + this.unlinkedBytes + trailer;
   }
 
   override end(): void {
     super.end();
     if (this.openText !== null) this.closeText();
-    this.closeNode(this.document, this.base + this.data.length);
+    this.closeNode(this.document, this.base + this.chunk.data.length);
   }
 
   protected override startElement(name: Name, attributes: number, end: number, empty: boolean): void {
@@ -132,17 +132,17 @@ export class Reader extends Scanner {
   private element(name: Name, attributes: number, parent: XmlNode): XmlNode {
     const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order - attributes - 1);
     element.flags = OPEN;
-    const ranges = this.attributeRanges;
+    const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
       const attribute = new XmlNode(
         ATTRIBUTE,
-        this.attributeNames[index],
+        this.attributes.names[index],
         element,
         this.scope,
         element.order + 1 + index,
       );
-      attribute.data = this.data;
+      attribute.data = this.chunk.data;
       attribute.start = ranges[3 * index];
       attribute.end = ranges[3 * index + 1];
       attribute.flags = ranges[3 * index + 2];
@@ -218,11 +218,11 @@ export class Reader extends Scanner {
       return;
     }
     if ((flags & (INK | ESCAPED)) !== INK && this.stripsHere()) {
-      if (!(flags & INK) || isBlank(decodeRange(this.data, start, end, false))) return;
+      if (!(flags & INK) || isBlank(decodeRange(this.chunk.data, start, end, false))) return;
     }
     const parent = this.parent;
-    if (this.last === null && this.data[end + 1] === 0x2f && parent.kind === ELEMENT) {
-      parent.data = this.data;
+    if (this.last === null && this.chunk.data[end + 1] === 0x2f && parent.kind === ELEMENT) {
+      parent.data = this.chunk.data;
       parent.start = start;
       parent.end = end;
       parent.flags |= LEAF | (flags & (ESCAPED | WIDE));
@@ -231,7 +231,7 @@ export class Reader extends Scanner {
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
     const node = new XmlNode(kind, NO_NAME, this.parent, this.scope, this.order);
-    node.data = this.data;
+    node.data = this.chunk.data;
     node.start = start;
     node.end = end;
     node.flags = flags & (ESCAPED | WIDE);
@@ -241,7 +241,7 @@ export class Reader extends Scanner {
   /** A node whose value is the range as it stands, apart from its line ends. */
   private literal(kind: number, name: Name, start: number, end: number): XmlNode {
     const node = new XmlNode(kind, name, this.parent, this.scope, this.order);
-    node.data = this.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
+    node.data = this.chunk.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
     return node;
   }
 

@@ -4,38 +4,31 @@
  * over and scanned again, so there is no state inside a token.
  */
 import { isUtf8 } from "node:buffer";
+import { Attributes } from "./attributes.js";
 import {
-  firstIllegal,
+  AMPERSAND,
+  BANG,
+  BRACKET,
+  GREATER,
   IN_TEXT,
-  IN_VALUE,
   INCOMPLETE,
   INK,
-  INVALID,
   isCharacterAt,
-  NAME,
-  referenceEnd,
+  LESS,
+  QUESTION,
+  RETURN,
+  SLASH,
   SPACE,
   STOP,
   wholeCharacters,
 } from "./characters.js";
+import { Chunk, shorten } from "./chunk.js";
 import { LimitError, XmlError } from "./errors.js";
-import { type Name, Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./names.js";
+import { type Name, Scope } from "./names.js";
 import { ESCAPED, WIDE } from "./nodes.js";
 import { DEFAULT_XML_LIMITS, type InputOptions, type XmlLimits } from "./options.js";
-import { decodeRange } from "./references.js";
-import { documentStart, type Spelling, spellingOf } from "./spellings.js";
+import { documentStart, type Spelling } from "./spellings.js";
 
-const LESS = 0x3c;
-const GREATER = 0x3e;
-const SLASH = 0x2f;
-const BANG = 0x21;
-const QUESTION = 0x3f;
-const AMPERSAND = 0x26;
-const BRACKET = 0x5d;
-const RETURN = 0x0d;
-
-const EMPTY = Buffer.alloc(0);
-const EMPTY_VIEW = new DataView(new ArrayBuffer(0));
 /** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
 const LONG_TOKEN = 2048;
 
@@ -43,31 +36,23 @@ const DECLARATION =
   /^<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>$/;
 
 export abstract class Scanner {
-  /** The attributes of the tag just read: their names, and for each its start, end and flags. */
-  protected readonly attributeNames: Name[] = [];
-  protected readonly attributeRanges: number[] = [];
+  protected readonly chunk: Chunk;
+  /** Those of the tag just read. */
+  protected readonly attributes: Attributes;
   protected depth = 0;
   protected scope: Scope;
-  protected data: Buffer = EMPTY;
-  /** The input offset of `data`. */
-  protected base = 0;
   protected stopped = false;
 
   private readonly limits: XmlLimits;
   private readonly fragment: boolean;
-  private view: DataView = EMPTY_VIEW;
   private readonly open: Spelling[] = [];
   private readonly outerScopes: Scope[] = [];
-  private readonly attributeSpellings: Spelling[] = [];
-  private attributeCount = 0;
-  /** The tag just read declares a namespace. */
-  private declares = false;
   private previous: Spelling = documentStart();
   private previousWasEnd = false;
   private carried: Buffer[] = [];
   private carriedLength = 0;
   private rescanAt = 0;
-  /** How much of `data` was carried over. */
+  /** How much of the chunk was carried over. */
   private heldOfData = 0;
   private atStart = true;
   private inSection = false;
@@ -79,11 +64,13 @@ export abstract class Scanner {
     private readonly pieceSize: number,
   ) {
     this.limits = options.limits === undefined ? DEFAULT_XML_LIMITS : { ...DEFAULT_XML_LIMITS, ...options.limits };
+    this.chunk = new Chunk(this.limits);
+    this.attributes = new Attributes(this.chunk);
     this.fragment = options.fragment === true;
     this.scope = options.namespaces ?? Scope.EMPTY;
   }
 
-  /** `end` is the position in `data` after the start tag. */
+  /** `end` is the position in the chunk after the start tag. */
   protected abstract startElement(name: Name, attributes: number, end: number, empty: boolean): void;
   protected abstract endElement(start: number): void;
   /** `flags` are ESCAPED, WIDE and INK. Unless `whole`, a section or another piece may continue the text. */
@@ -91,6 +78,11 @@ export abstract class Scanner {
   protected abstract section(start: number, end: number): void;
   protected abstract comment(start: number, end: number): void;
   protected abstract instruction(target: Name, start: number, end: number): void;
+
+  /** The input offset that the callbacks' positions count from. */
+  protected get base(): number {
+    return this.chunk.base;
+  }
 
   /** Bytes taken in that no callback has seen yet. */
   protected get unscanned(): number {
@@ -111,19 +103,19 @@ export abstract class Scanner {
   end(): void {
     if (!this.stopped && this.carriedLength > 0) this.consume(Buffer.concat(this.carried), true);
     if (this.stopped) return;
-    const at = this.data.length;
-    if (this.depth > 0) this.fail(`the input ends before </${shorten(this.open[this.depth - 1].text)}>`, at);
-    if (this.carriedLength > 0 || this.inSection) this.fail("the input ends inside markup", at);
-    if (!this.hasRoot && !this.fragment) this.fail("the input has no element", at);
+    const at = this.chunk.data.length;
+    if (this.depth > 0) this.chunk.fail(`the input ends before </${shorten(this.open[this.depth - 1].text)}>`, at);
+    if (this.carriedLength > 0 || this.inSection) this.chunk.fail("the input ends inside markup", at);
+    if (!this.hasRoot && !this.fragment) this.chunk.fail("the input has no element", at);
   }
 
   private consume(data: Buffer, last: boolean): void {
-    this.base += this.data.length - this.heldOfData;
-    this.data = data;
-    this.view = new DataView(data.buffer, data.byteOffset, data.length);
+    this.chunk.base += this.chunk.data.length - this.heldOfData;
+    this.chunk.data = data;
+    this.chunk.view = new DataView(data.buffer, data.byteOffset, data.length);
     const end = wholeCharacters(data);
     if (!isUtf8(end === data.length ? data : data.subarray(0, end)) || (last && end < data.length)) {
-      throw new XmlError("encoding", "the input is not valid UTF-8", this.base + firstInvalidByte(data));
+      throw new XmlError("encoding", "the input is not valid UTF-8", this.chunk.base + firstInvalidByte(data));
     }
     let at = this.atStart ? this.prolog(data, end, last) : 0;
     if (this.inSection) at = this.sectionContent(data, at, end);
@@ -134,10 +126,6 @@ export abstract class Scanner {
     this.carried = rest === 0 ? [] : [data.subarray(at)];
     this.carriedLength = rest;
     this.rescanAt = rest > LONG_TOKEN ? Math.min(2 * rest, this.limits.markup + 1) : 0;
-  }
-
-  private fail(message: string, at: number): never {
-    throw new XmlError("malformed", message, this.base + at);
   }
 
   /** Passes the byte-order mark and the declaration. Blank lines ahead of a declaration are a leniency. */
@@ -155,7 +143,7 @@ export abstract class Scanner {
     if (close < 0) return 0;
     const declaration = data.toString("latin1", at, close + 2);
     if (!DECLARATION.test(declaration) || /[\v\f\xa0]/.test(declaration))
-      this.fail("the XML declaration is not valid", at);
+      this.chunk.fail("the XML declaration is not valid", at);
     this.atStart = false;
     return close + 2;
   }
@@ -194,21 +182,21 @@ export abstract class Scanner {
       if ((kind & STOP) === 0) continue;
       if (byte === LESS) break;
       if (byte === AMPERSAND) {
-        const after = this.reference(data, at, end);
+        const after = this.chunk.reference(data, at, end);
         cut = after === INCOMPLETE;
         if (cut) break;
         flags |= ESCAPED | INK;
         at = after - 1;
       } else if (byte === GREATER) {
         if (at - start >= 2 && data[at - 1] === BRACKET && data[at - 2] === BRACKET)
-          this.fail("text holds ]]>", at - 2);
+          this.chunk.fail("text holds ]]>", at - 2);
         flags |= ESCAPED | INK;
       } else if (isCharacterAt(data, at)) flags |= WIDE | INK;
-      else this.fail("a character is not allowed in XML", at);
+      else this.chunk.fail("a character is not allowed in XML", at);
     }
     if (this.depth === 0 && !this.fragment) {
       if (flags & INK || cut)
-        this.fail(`there is text ${this.hasRoot ? "after" : "before"} the document element`, start);
+        this.chunk.fail(`there is text ${this.hasRoot ? "after" : "before"} the document element`, start);
       return at;
     }
     const whole = !cut && at + 1 < end;
@@ -221,39 +209,10 @@ export abstract class Scanner {
     return at;
   }
 
-  private reference(data: Buffer, start: number, end: number): number {
-    const after = referenceEnd(data, start, end);
-    if (after === INVALID) this.fail("& starts no predefined entity or valid character reference", start);
-    return after;
-  }
-
-  /** Null if the chunk ends first. */
-  private name(data: Buffer, start: number, end: number, expected: Spelling | null): Spelling | null {
-    if (
-      expected !== null &&
-      start + expected.length + 3 <= end &&
-      expected.standsAt(this.view, start) &&
-      NAME[data[start + expected.length]] === 0 &&
-      expected.length <= this.limits.nameLength
-    ) {
-      return expected;
-    }
-    return this.unexpectedName(data, start, end);
-  }
-
-  private unexpectedName(data: Buffer, start: number, end: number): Spelling | null {
-    let at = start;
-    let hash = 0;
-    for (; at < end && NAME[data[at]]; at++) hash = (Math.imul(hash, 31) + data[at]) | 0;
-    if (at - start > this.limits.nameLength) throw new LimitError("nameLength", this.limits.nameLength);
-    if (at === end) return null;
-    return spellingOf(data, this.view, start, at, hash) ?? this.fail("a name is missing or not valid", start);
-  }
-
   private startTag(data: Buffer, start: number, end: number): number {
     const previous = this.previous;
     const expected = this.previousWasEnd ? previous.afterEnd : previous.afterStart;
-    const spelling = this.name(data, start + 1, end, expected);
+    const spelling = this.chunk.name(data, start + 1, end, expected);
     if (spelling === null) return INCOMPLETE;
     if (spelling !== expected) {
       if (this.previousWasEnd) previous.afterEnd = spelling;
@@ -264,17 +223,17 @@ export abstract class Scanner {
     let scope = this.scope;
     let empty = false;
     if (data[at] !== GREATER) {
-      at = this.attributes(data, at, end, spelling);
+      at = this.attributes.read(data, at, end, spelling);
       if (at < 0) return INCOMPLETE;
       if (at - start > this.limits.markup) throw new LimitError("markup", this.limits.markup);
       empty = data[at - 1] === SLASH;
-      if (this.declares) scope = this.declareNamespaces(start);
-      attributes = this.resolveAttributes(scope, start);
+      if (this.attributes.declares) scope = this.attributes.declare(scope, start);
+      attributes = this.attributes.resolve(scope, start);
     }
-    const name = spelling.asElement(scope) ?? this.undeclared(spelling, start);
+    const name = spelling.asElement(scope) ?? this.chunk.undeclared(spelling, start);
     const depth = this.depth;
     if (depth === 0) {
-      if (this.hasRoot && !this.fragment) this.fail("there is a second document element", start);
+      if (this.hasRoot && !this.fragment) this.chunk.fail("there is a second document element", start);
       this.hasRoot = true;
     }
     if (depth >= this.limits.depth) throw new LimitError("depth", this.limits.depth);
@@ -289,140 +248,19 @@ export abstract class Scanner {
     return at + 1;
   }
 
-  /** Reads up to the tag's `>`, and gives its position. */
-  private attributes(data: Buffer, start: number, end: number, element: Spelling): number {
-    const ranges = this.attributeRanges;
-    let at = start;
-    let count = 0;
-    let previous = element;
-    this.declares = false;
-    for (;;) {
-      const gap = at;
-      while (at < end && SPACE[data[at]]) at++;
-      if (at === end) return INCOMPLETE;
-      if (data[at] === SLASH) {
-        if (++at === end) return INCOMPLETE;
-        if (data[at] !== GREATER) this.fail("/ in a tag is not followed by >", at);
-      }
-      if (data[at] === GREATER) break;
-      if (at === gap) this.fail("white space or > is expected in a tag", at);
-      if (count >= this.limits.attributes) throw new LimitError("attributes", this.limits.attributes);
-      const spelling = this.name(data, at, end, previous.attribute);
-      if (spelling === null) return INCOMPLETE;
-      previous.attribute = spelling;
-      previous = spelling;
-      at += spelling.length;
-      while (at < end && SPACE[data[at]]) at++;
-      if (at === end) return INCOMPLETE;
-      if (data[at++] !== 0x3d) this.fail(`the attribute ${shorten(spelling.text)} has no value`, at - 1);
-      while (at < end && SPACE[data[at]]) at++;
-      if (at === end) return INCOMPLETE;
-      const quote = data[at++];
-      if (quote !== 0x22 && quote !== 0x27) this.fail("an attribute's value is not in quotes", at - 1);
-      const value = at;
-      let flags = 0;
-      for (; ; at++) {
-        if (at === end) return INCOMPLETE;
-        const byte = data[at];
-        const kind = IN_VALUE[byte];
-        flags |= kind;
-        if ((kind & STOP) === 0) continue;
-        if (byte === quote) break;
-        if (byte === AMPERSAND) {
-          at = this.reference(data, at, end) - 1;
-          if (at < 0) return INCOMPLETE;
-          flags |= ESCAPED;
-        } else if (byte === 0x22) flags |= ESCAPED;
-        else if (byte === LESS) this.fail("an attribute's value holds <", at);
-        else if (isCharacterAt(data, at)) flags |= WIDE;
-        else if (byte !== 0x27) this.fail("a character is not allowed in XML", at);
-      }
-      if (spelling.declares !== null) this.declares = true;
-      this.attributeSpellings[count] = spelling;
-      ranges[3 * count] = value;
-      ranges[3 * count + 1] = at++;
-      ranges[3 * count + 2] = flags & (ESCAPED | WIDE);
-      count++;
-    }
-    this.attributeCount = count;
-    return at;
-  }
-
-  /** Takes the declarations out of the tag's attributes. The constraints are those of Namespaces in XML, section 3. */
-  private declareNamespaces(tag: number): Scope {
-    const { attributeSpellings: spellings, attributeRanges: ranges, data } = this;
-    let scope = this.scope;
-    let kept = 0;
-    for (let index = 0; index < this.attributeCount; index++) {
-      const spelling = spellings[index];
-      const prefix = spelling.declares;
-      if (prefix === null) {
-        spellings[kept] = spelling;
-        for (let part = 0; part < 3; part++) ranges[3 * kept + part] = ranges[3 * index + part];
-        kept++;
-        continue;
-      }
-      for (let inner = scope; inner !== this.scope; inner = inner.parent!) {
-        if (inner.prefix === prefix) this.fail(`the attribute ${shorten(spelling.text)} is repeated`, tag);
-      }
-      if (scope.size >= this.limits.namespaces) throw new LimitError("namespaces", this.limits.namespaces);
-      const start = ranges[3 * index];
-      const end = ranges[3 * index + 1];
-      if (end - start > this.limits.nameLength) throw new LimitError("nameLength", this.limits.nameLength);
-      const known = spelling.knownScope(scope, data, start, end);
-      if (known !== null) {
-        scope = known;
-        continue;
-      }
-      const uri = decodeRange(data, start, end, true);
-      // Some parsers trim a namespace URI, so padding must not get a reserved one past these checks.
-      const trimmed = uri.trim();
-      if (
-        prefix === "xmlns" ||
-        trimmed === XMLNS_NAMESPACE ||
-        (prefix === "xml" ? uri !== XML_NAMESPACE : trimmed === XML_NAMESPACE)
-      ) {
-        this.fail("a reserved prefix or namespace is declared", tag);
-      }
-      if (trimmed === "" && prefix !== "") this.fail(`the prefix ${shorten(prefix)} is bound to no namespace`, tag);
-      scope = spelling.newScope(scope, uri, data.subarray(start, end));
-    }
-    this.attributeCount = kept;
-    return scope;
-  }
-
-  private resolveAttributes(scope: Scope, tag: number): number {
-    const { attributeCount: count, attributeNames: names } = this;
-    const seen = count > 12 ? new Set<string>() : null;
-    for (let index = 0; index < count; index++) {
-      const spelling = this.attributeSpellings[index];
-      const name = spelling.asAttribute(scope) ?? this.undeclared(spelling, tag);
-      let repeated = false;
-      if (seen !== null) repeated = seen.add(`${name.local} ${name.uri}`).size === index;
-      else for (let other = 0; other < index; other++) repeated ||= names[other].equals(name);
-      if (repeated) this.fail(`the attribute ${shorten(spelling.text)} is repeated`, tag);
-      names[index] = name;
-    }
-    return count;
-  }
-
-  private undeclared(spelling: Spelling, at: number): never {
-    this.fail(`the prefix of ${shorten(spelling.text)} is not declared`, at);
-  }
-
   private endTag(data: Buffer, start: number, end: number): number {
-    if (this.depth === 0) this.fail("an end tag has no start tag", start);
+    if (this.depth === 0) this.chunk.fail("an end tag has no start tag", start);
     const expected = this.open[this.depth - 1];
     let at = start + 2 + expected.length;
-    if (!(at + 3 <= end && data[at] === GREATER && expected.standsAt(this.view, start + 2))) {
-      const found = this.unexpectedName(data, start + 2, end);
+    if (!(at + 3 <= end && data[at] === GREATER && expected.standsAt(this.chunk.view, start + 2))) {
+      const found = this.chunk.unexpectedName(data, start + 2, end);
       if (found === null) return INCOMPLETE;
       if (found.text !== expected.text) {
-        this.fail(`</${shorten(found.text)}> stands where </${shorten(expected.text)}> is expected`, start);
+        this.chunk.fail(`</${shorten(found.text)}> stands where </${shorten(expected.text)}> is expected`, start);
       }
       while (at < end && SPACE[data[at]]) at++;
       if (at === end) return INCOMPLETE;
-      if (data[at] !== GREATER) this.fail("an end tag is not closed by >", at);
+      if (data[at] !== GREATER) this.chunk.fail("an end tag is not closed by >", at);
     }
     this.previous = expected;
     this.previousWasEnd = true;
@@ -441,18 +279,19 @@ export abstract class Scanner {
     if (opening.startsWith("<!--")) {
       const close = data.indexOf("--", start + 4);
       if (close < 0 || close + 2 >= end) return INCOMPLETE;
-      if (data[close + 2] !== GREATER) this.fail("a comment holds --", close);
-      this.checkMarkup(data, start, close + 3);
+      if (data[close + 2] !== GREATER) this.chunk.fail("a comment holds --", close);
+      this.chunk.checkMarkup(data, start, close + 3);
       this.comment(start + 4, close);
       return close + 3;
     }
     if (opening === "<![CDATA[") {
-      if (this.depth === 0 && !this.fragment) this.fail("a CDATA section stands outside the document element", start);
+      if (this.depth === 0 && !this.fragment)
+        this.chunk.fail("a CDATA section stands outside the document element", start);
       return this.sectionContent(data, start + 9, end);
     }
-    if (opening === "<!DOCTYPE") throw new XmlError("doctype", "a DTD is not allowed", this.base + start);
+    if (opening === "<!DOCTYPE") throw new XmlError("doctype", "a DTD is not allowed", this.chunk.base + start);
     if (["<!--", "<![CDATA[", "<!DOCTYPE"].some((known) => known.startsWith(opening))) return INCOMPLETE;
-    this.fail("<! starts no comment or CDATA section", start);
+    return this.chunk.fail("<! starts no comment or CDATA section", start);
   }
 
   private sectionContent(data: Buffer, start: number, end: number): number {
@@ -460,35 +299,25 @@ export abstract class Scanner {
     this.inSection = close < 0;
     const stop = close < 0 ? pieceEnd(data, start, end) : close;
     if (close < 0 && stop - start < this.pieceSize) return start;
-    this.checkCharacters(data, start, stop);
+    this.chunk.checkCharacters(data, start, stop);
     if (stop > start) this.section(start, stop);
     return close < 0 ? stop : close + 3;
   }
 
   private processingInstruction(data: Buffer, start: number, end: number): number {
-    const target = this.unexpectedName(data, start + 2, end);
+    const target = this.chunk.unexpectedName(data, start + 2, end);
     if (target === null) return INCOMPLETE;
-    if (target.prefix !== "") this.fail("a processing instruction's target holds a colon", start);
-    if (target.text.toLowerCase() === "xml") this.fail("an XML declaration is not at the start", start);
+    if (target.prefix !== "") this.chunk.fail("a processing instruction's target holds a colon", start);
+    if (target.text.toLowerCase() === "xml") this.chunk.fail("an XML declaration is not at the start", start);
     let at = start + 2 + target.length;
     const close = data.indexOf("?>", at);
     if (close < 0) return INCOMPLETE;
     if (close > at && !SPACE[data[at]])
-      this.fail("white space is expected after a processing instruction's target", at);
+      this.chunk.fail("white space is expected after a processing instruction's target", at);
     while (at < close && SPACE[data[at]]) at++;
-    this.checkMarkup(data, start, close + 2);
+    this.chunk.checkMarkup(data, start, close + 2);
     this.instruction(target.asAttribute(this.scope)!, at, close);
     return close + 2;
-  }
-
-  private checkMarkup(data: Buffer, start: number, end: number): void {
-    if (end - start > this.limits.markup) throw new LimitError("markup", this.limits.markup);
-    this.checkCharacters(data, start, end);
-  }
-
-  private checkCharacters(data: Buffer, start: number, end: number): void {
-    const illegal = firstIllegal(data, start, end);
-    if (illegal >= 0) this.fail("a character is not allowed in XML", illegal);
   }
 }
 
@@ -506,5 +335,3 @@ function firstInvalidByte(data: Buffer): number {
   while (at < data.length && data[at] === repaired[at]) at++;
   return at;
 }
-
-const shorten = (name: string): string => (name.length > 80 ? `${name.slice(0, 80)}…` : name);

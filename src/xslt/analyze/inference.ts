@@ -1,57 +1,12 @@
 /** Gives every expression, variable and focus a static type. Parameters get the join of all that is passed to them. */
-import type {
-  Axis,
-  Expr,
-  ExprOf,
-  Focus,
-  Instruction,
-  Pattern,
-  Predicate,
-  Program,
-  Template,
-  WithParam,
-} from "../ir.js";
-import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
-import {
-  ANY,
-  declaredType,
-  EMPTY,
-  isNumber,
-  isSingle,
-  itemOf,
-  join,
-  largerCount,
-  mayBeNode,
-  NEVER,
-  one,
-  type Static,
-  sameType,
-  withCount,
-} from "./static-types.js";
+import type { Expr, Focus, Instruction, Pattern, Predicate, Program, Template, WithParam } from "../ir.js";
+import { infer } from "./expression-types.js";
+import { ANY_NODE } from "./node-tests.js";
+import { ANY, declaredType, itemOf, join, NEVER, one, type Static, sameType, withCount } from "./static-types.js";
+import { readsFocus } from "./steps.js";
 import { contains, type Declared, isInstruction, type Node, topPatterns, walk, walkProgram } from "./walk.js";
 
 const STRINGS = withCount(one("string"), "many");
-const NODES = withCount(one("node"), "many", "sorted");
-/** Integers up to this can be added any number of times that the CPU budget allows and stay exact as doubles. */
-const SMALL = 2n ** 20n;
-
-export const DOWNWARD: ReadonlySet<Axis> = new Set(["child", "descendant", "descendant-or-self", "attribute", "self"]);
-export const REVERSE: ReadonlySet<Axis> = new Set(["ancestor", "ancestor-or-self", "preceding", "preceding-sibling"]);
-
-/** The last position that a predicate can accept: `[3]`, `[position() < 4]`. */
-export function positionLimit({ test, focus }: Predicate): number {
-  const numberIn = (expr: Expr) =>
-    expr.kind === "literal" && (typeof expr.value === "number" || typeof expr.value === "bigint")
-      ? Number(expr.value)
-      : Infinity;
-  if (test.kind !== "generalComparison" && test.kind !== "valueComparison") return numberIn(test);
-  const bounded =
-    test.left.kind === "position" && test.left.focus === focus && ["eq", "lt", "le"].includes(test.operator);
-  return bounded ? numberIn(test.right) : Infinity;
-}
-
-export const readsFocus = (expr: Expr, focus: Focus, kind: "position" | "last"): boolean =>
-  contains(expr, (node) => node.kind === kind && node.focus === focus);
 
 export class Types {
   private readonly sources = new Map<Declared, () => Static>();
@@ -226,7 +181,7 @@ export class Types {
 
   of(expr: Expr): Static {
     let type = this.known.get(expr);
-    if (type === undefined) this.known.set(expr, (type = this.infer(expr)));
+    if (type === undefined) this.known.set(expr, (type = infer(this, expr)));
     return type;
   }
 
@@ -235,166 +190,5 @@ export class Types {
     const { test, focus } = predicate;
     if (!["node", "string", "boolean"].includes(this.of(test).item)) return true;
     return readsFocus(test, focus, "position") || readsFocus(test, focus, "last");
-  }
-
-  private selectsOne(predicate: Predicate): boolean {
-    const { test } = predicate;
-    return (
-      positionLimit(predicate) <= 1 ||
-      test.kind === "last" ||
-      (test.kind === "literal" && positionLimit(predicate) < Infinity)
-    );
-  }
-
-  private infer(expr: Expr): Static {
-    switch (expr.kind) {
-      case "literal": {
-        const { value } = expr;
-        if (typeof value === "bigint") return one(-SMALL < value && value < SMALL ? "int" : "atomic");
-        return one(
-          typeof value === "object"
-            ? "atomic"
-            : typeof value === "number"
-              ? "double"
-              : typeof value === "string"
-                ? "string"
-                : "boolean",
-        );
-      }
-      case "variable":
-        return this.ofDeclared(expr.binding);
-      case "context":
-        return this.ofDeclared(expr.focus);
-      case "position":
-      case "last":
-        return one("int");
-      case "root":
-        return one("node", { kind: "document" });
-      case "step":
-        return this.step(expr);
-      case "filter": {
-        const base = this.of(expr.base);
-        return withCount(base, isSingle(base) || this.selectsOne(expr.predicate) ? "optional" : "many");
-      }
-      case "path":
-      case "map":
-      case "for": {
-        const each = this.of("each" in expr ? expr.each : expr.body);
-        const base = this.of("base" in expr ? expr.base : expr.select);
-        return withCount(
-          each,
-          largerCount(base, each),
-          expr.kind === "path" && each.item === "node" ? "sorted" : "unknown",
-        );
-      }
-      case "sequence": {
-        const types = expr.items.map((item) => this.of(item));
-        return types.length === 0 ? EMPTY : withCount(types.reduce(join), "many", "unknown");
-      }
-      case "union":
-        return { ...NODES, test: join(this.of(expr.left), this.of(expr.right)).test };
-      case "intersect":
-      case "except":
-        return { ...NODES, test: this.of(expr.left).test };
-      case "range":
-      case "numbering":
-        return withCount(one("atomic"), "many");
-      case "arithmetic":
-        return this.arithmetic(expr);
-      case "unary": {
-        const operand = this.of(expr.operand);
-        return expr.compat
-          ? one("double")
-          : isNumber(operand) || operand.item === "none"
-            ? operand
-            : withCount(one("atomic"), "optional");
-      }
-      case "valueComparison":
-      case "nodeComparison":
-        return withCount(
-          one("boolean"),
-          largerCount(this.of(expr.left), this.of(expr.right)) === "one" ? "one" : "optional",
-        );
-      case "and":
-      case "or":
-      case "generalComparison":
-      case "some":
-      case "every":
-      case "castable":
-      case "instance":
-        return one("boolean");
-      case "if":
-        return join(this.of(expr.consequent), this.of(expr.alternative));
-      case "let":
-        return this.of(expr.body);
-      case "cast": {
-        const occurs = expr.optional && this.of(expr.operand).count !== "one" ? "?" : "1";
-        return declaredType({ item: { kind: "atomic", name: expr.type }, occurs });
-      }
-      case "treat":
-      case "convert":
-        return declaredType(expr.type);
-      case "call": {
-        const { result } = expr.definition;
-        const integer = result.occurs === "1" && result.item.kind === "atomic" && result.item.name === "integer";
-        return integer && expr.site.compat ? one("double") : declaredType(result);
-      }
-      case "userCall":
-        return declaredType(expr.target.result);
-      case "key":
-        return NODES;
-      case "join":
-      case "concat":
-        return one("string");
-      case "construct":
-        return expr.as === "sequence" ? ANY : expr.as === "text" ? one("string") : one("node", { kind: "document" });
-      case "sort":
-        return withCount(this.of(expr.operand), "many", "unknown");
-      case "first": {
-        const operand = this.of(expr.operand);
-        return isSingle(operand) ? operand : withCount(operand, "optional");
-      }
-      case "count":
-      case "siblingCount":
-        return one(expr.compat ? "double" : "int");
-      case "sum":
-        return one(expr.compat ? "double" : "atomic");
-      case "fail":
-        return NEVER;
-    }
-  }
-
-  private step({ base, axis, test, predicates }: ExprOf<"step">): Static {
-    const from = this.of(base);
-    const named = axis === "attribute" && test.local !== undefined && test.uri !== undefined;
-    const atMostOne = axis === "self" || axis === "parent" || named || predicates.some((each) => this.selectsOne(each));
-    let selected = test;
-    if (test.kind === "node" && (axis === "attribute" || axis === "namespace")) selected = { kind: axis };
-    else if (test.kind === "node" && axis === "self" && mayBeNode(from)) selected = from.test;
-    else if (test.kind === "node" && axis === "parent" && from.test.kind === "attribute") selected = ANY_ELEMENT;
-    const type = one("node", selected);
-    if (isSingle(from) && atMostOne) return withCount(type, "optional");
-    const peers =
-      axis === "attribute" ||
-      ((axis === "child" || axis === "self") && from.order === "peers") ||
-      (axis.endsWith("sibling") && isSingle(from));
-    return withCount(type, "many", peers ? "peers" : "sorted");
-  }
-
-  private arithmetic({ operator, left, right, compat }: ExprOf<"arithmetic">): Static {
-    const types = [this.of(left), this.of(right)];
-    // Dates and durations are the only operands that do not give a number.
-    const open = types.some(({ item }) => item === "atomic" || item === "item");
-    if (compat && operator !== "idiv") return one(open ? "atomic" : "double");
-    const count = largerCount(types[0], types[1]) === "one" ? "one" : "optional";
-    if (types.some(({ item }) => item === "none")) return withCount(NEVER, count);
-    if (types.every(({ item }) => item === "int")) {
-      const exact =
-        right.kind === "literal" &&
-        (operator === "+" || operator === "-" || (operator === "mod" && right.value !== 0n));
-      return one(exact ? "int" : "atomic");
-    }
-    const doubles = operator !== "idiv" && types.every((type) => isNumber(type) || type.item === "node");
-    return withCount(one(doubles ? "double" : "atomic"), count);
   }
 }

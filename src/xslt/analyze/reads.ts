@@ -3,11 +3,12 @@ import type { Location } from "../errors.js";
 import type { Binding, Expr, ExprOf, Pattern, Predicate, Program, SortKey, UserFunction } from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { allOf, along, atRoot, Demand, move } from "./demand.js";
-import { positionLimit, REVERSE, type Types } from "./inference.js";
+import type { Types } from "./inference.js";
 import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
 import { type Route, type RouteStep, routeOf, stepsOf, type Tally, type Term, termOf } from "./routes.js";
 import { isCall, parameterType } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
+import { positionLimit, REVERSE } from "./steps.js";
 import { type Declared, isClosed, replaceParts } from "./walk.js";
 
 /** The demand on each variable and focus that will still be read. */

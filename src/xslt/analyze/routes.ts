@@ -2,9 +2,10 @@
 import type { Axis, Expr, Predicate } from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { Demand } from "./demand.js";
-import { DOWNWARD, positionLimit, readsFocus, type Types } from "./inference.js";
+import type { Types } from "./inference.js";
 import { sameStart } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
+import { DOWNWARD, positionLimit, readsFocus } from "./steps.js";
 import type { Declared } from "./walk.js";
 
 export interface RouteStep {

@@ -1,9 +1,10 @@
 /** Rewrites expressions into forms that read less, or that later phases can stream. None changes a result. */
 import type { Expr, ExprOf, Focus, Predicate } from "../ir.js";
 import type { NodeTest, SequenceType } from "../types.js";
-import { positionLimit, REVERSE, type Types } from "./inference.js";
+import type { Types } from "./inference.js";
 import { overlaps, subsumes } from "./node-tests.js";
 import { declaredType, isSingle } from "./static-types.js";
+import { positionLimit, REVERSE } from "./steps.js";
 import { contains, copyExpr, referenceOf } from "./walk.js";
 
 const FUNCTIONS = "http://www.w3.org/2005/xpath-functions";

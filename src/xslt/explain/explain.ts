@@ -4,7 +4,8 @@ import { overlaps } from "../analyze/node-tests.js";
 import type { Explanation, Reason } from "../stylesheet.js";
 import type { NodeTest } from "../types.js";
 import { isInHeader, isWholeMessage, nameOf, type Path, passesThrough, pathKey, startsWith } from "./places.js";
-import { type Read, Survey } from "./survey.js";
+import type { Read } from "./reads.js";
+import { Survey } from "./survey.js";
 
 interface Finding {
   readonly read: Read;

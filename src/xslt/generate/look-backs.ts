@@ -2,8 +2,9 @@
  * A path that starts above the current node gives the same result for every record, and searching for it each time
  * would be quadratic. Each such path remembers the node that it last started from, and what it found.
  */
-import { DOWNWARD } from "../analyze/inference.js";
+
 import { isSingle } from "../analyze/static-types.js";
+import { DOWNWARD } from "../analyze/steps.js";
 import { isClosed, referenceOf } from "../analyze/walk.js";
 import type { Expr } from "../ir.js";
 import { type Code, js } from "./code.js";

@@ -1,10 +1,10 @@
 /** Steps and predicates, as loops over the tree's links. */
 import { intern, registerName } from "../../xml/names.js";
 import { OPEN } from "../../xml/nodes.js";
-import { positionLimit, REVERSE, readsFocus } from "../analyze/inference.js";
 import { ANY_NODE, subsumes } from "../analyze/node-tests.js";
 import { sameStart } from "../analyze/simplify.js";
 import { isNumber, isSingle } from "../analyze/static-types.js";
+import { positionLimit, REVERSE, readsFocus } from "../analyze/steps.js";
 import type { Axis, Expr, ExprOf, Predicate } from "../ir.js";
 import { KIND_CODES } from "../runtime/node-tests.js";
 import type { NodeTest } from "../types.js";
