@@ -31,9 +31,11 @@ export class LogOutput {
   /** Waits for what has been written, unless nobody is reading it. */
   async flushed(): Promise<void> {
     if (!this.writing) return;
+    let timer: NodeJS.Timeout | undefined;
     await new Promise((resolve) => {
       this.stream.once("drain", resolve);
-      setTimeout(resolve, FLUSH_TIME).unref();
+      timer = setTimeout(resolve, FLUSH_TIME);
     });
+    clearTimeout(timer);
   }
 }

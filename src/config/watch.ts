@@ -2,13 +2,15 @@
  * Notices changes to a set of files by polling them through their links. Change events miss too much: an editor's
  * rename, a ConfigMap's swapped link, a file that does not exist yet, and anything on a Docker Desktop or NFS mount.
  */
-import { stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** How long files must stay as they are, so that a save in several steps counts as one change. */
 const SETTLE_TIME = 40;
 /** The kernel stamps files from a clock that may run a tick behind ours. */
 const CLOCK_TICK = 20;
+/** A folder changes only when one of these comes or goes, and not with every swap file or log. */
+const XML_FILE = /\.(xslt?|xml|xsd|wsdl)$/i;
 
 export class FileWatcher {
   private seen = new Map<string, string>();
@@ -62,7 +64,11 @@ export class FileWatcher {
 
 async function inspect(file: string): Promise<{ version: string; changedAt: number }> {
   try {
-    const { dev, ino, size, mtimeMs, ctimeMs } = await stat(file);
+    const status = await stat(file);
+    if (status.isDirectory()) {
+      return { version: (await readdir(file)).filter((name) => XML_FILE.test(name)).join("/"), changedAt: 0 };
+    }
+    const { dev, ino, size, mtimeMs, ctimeMs } = status;
     return { version: `${dev} ${ino} ${size} ${mtimeMs} ${ctimeMs}`, changedAt: ctimeMs };
   } catch {
     return { version: "missing", changedAt: 0 };

@@ -47,11 +47,15 @@ export interface Credentials {
   readonly password: string;
 }
 
+/** A nonce must be remembered for as long as any route would take its token. */
+let longestAge = 0;
+
 /** The gateway's Guard. */
 export class Authenticator {
   private readonly challenge: string | undefined;
 
   constructor(private readonly settings: ClientAuth) {
+    longestAge = Math.max(longestAge, settings.usernameToken?.maxAge ?? 0);
     this.challenge = settings.basic && `Basic realm="${settings.basic.realm}", charset="UTF-8"`;
   }
 
@@ -129,7 +133,7 @@ export class Authenticator {
 
     // Claimed last, so that only those who know a password can take up room. The digest does not cover the name,
     // so the key leaves it out too: two users who share a password must not lend each other's tokens a second life.
-    if (nonce.length > 0 && !(await claimNonce(sha256(nonce).toString("latin1", 0, 16), createdAt + maxAge))) {
+    if (nonce.length > 0 && !(await claimNonce(sha256(nonce).toString("latin1", 0, 16), createdAt + longestAge))) {
       throw refusal("FailedAuthentication", `the token of ${JSON.stringify(username)} is a replay`);
     }
     return username;

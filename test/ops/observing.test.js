@@ -105,6 +105,17 @@ test("a collector that is down costs no call, and is reported", async () => {
   expect(gateway.log.map(({ msg }) => msg)).toContain("spans were not exported");
 });
 
+test("a log whose reader has gone costs no call, and no clean exit", async () => {
+  const { gateway } = await start();
+  gateway.child.stdout.destroy();
+  for (let call = 0; call < 3; call++) {
+    expect((await gateway.call()).status).toBe(200);
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  gateway.child.kill("SIGTERM");
+  expect(await gateway.exited).toBe(0);
+});
+
 test("a log that nobody reads holds up no call", async () => {
   const { gateway } = await start({ route: {} });
   gateway.child.stdout.pause();

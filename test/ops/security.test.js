@@ -100,6 +100,19 @@ test.each([1, 2])("with workers: %i, a replay is refused, even at once or after 
   await gateway.logged(({ error }) => error?.includes("replay"));
 });
 
+test("a token used on a route with a short maxAge cannot be replayed on one with a longer", async () => {
+  const config = oneRoute((await backend()).url, { service: { auth: { usernameToken: { users } } } });
+  const brief = { action: "urn:brief", backend: "erp", auth: { usernameToken: { users, maxAge: "1s" } } };
+  config.services.orders.routes.brief = brief;
+  const gateway = await serve(project({ "gateway.yaml": config }).path("gateway.yaml"));
+  const message = await until(async () => {
+    const fresh = withHeader(token());
+    return (await gateway.call(fresh, { headers: { soapaction: "urn:brief" } })).status === 200 && fresh;
+  });
+  await new Promise((resolve) => setTimeout(resolve, 1100));
+  expect((await gateway.call(message)).text).toContain("FailedAuthentication");
+});
+
 test("node-soap's tokens are accepted", async () => {
   const { gateway } = await start({ service: { auth: { usernameToken: { users } } } });
   for (const passwordType of ["PasswordText", "PasswordDigest"]) {
