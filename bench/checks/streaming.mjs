@@ -49,7 +49,7 @@ async function checkStreams(name, args) {
 
 async function checkHolds(name, file, expected) {
   const { streaming } = explain([file]);
-  const { problem = "it ran to the end" } = await transform([file, "--limit", "retained=2MB"], largeMessage(20e6));
+  const { problem = "it ran to the end" } = await transform([file, "--limit", "retained=2MB"], largeMessage(200e6));
   const met = streaming === expected && /\.xsl:\d+: limits\.retained/.test(problem);
   verdict(met, name, `explained as "${streaming}"; ${problem}`, `"${expected}", and stopped at the limit with a line`);
 }
