@@ -61,7 +61,7 @@ export const capacitySchema = z
   })
   .partial();
 
-/** Bytes of memory that a held byte of input can cost, as a tree. */
+/** As a tree, a held byte measures 7 bytes in typical orders and 17 in tiny elements. The rest is for output and garbage. */
 const COST_OF_HELD_BYTE = 24;
 
 /** The default always has room for one message at its own limit. */

@@ -104,7 +104,6 @@ async function loadRoute(bound: BoundRoute<RouteSettings>, service: Parent, plac
     place,
   );
   if (binding === undefined) return undefined;
-  const unwraps = binding.target.soap === "none" && (settings.scope === "envelope" || chains.request.length === 0);
   const examples = settings.examples?.replaceAll("{operation}", () => name);
   return {
     name,
@@ -118,7 +117,7 @@ async function loadRoute(bound: BoundRoute<RouteSettings>, service: Parent, plac
     params: settings.params ?? {},
     headerParams: Object.entries(settings.headerParams ?? {}).map(([param, header]) => [param, header.toLowerCase()]),
     picks,
-    unwrap: unwraps ? await around.stylesheets.unwrap() : undefined,
+    unwrap: await around.stylesheets.unwrap(),
     limits,
     ...binding,
     backendAction: settings.backendAction?.replaceAll("{operation}", () => operation?.name ?? name),

@@ -60,8 +60,8 @@ export interface Route extends Part {
   readonly headerParams: readonly (readonly [param: string, header: string])[];
   /** Values read from the request, for the response and fault stylesheets. */
   readonly picks: Picks | undefined;
-  /** Takes the Body's content out, for a back end that wants bare XML. */
-  readonly unwrap: Stylesheet | undefined;
+  /** Takes the Body's content out, for a back end or a substitute that wants bare XML. */
+  readonly unwrap: Stylesheet;
   readonly limits: Limits;
   readonly backend: Backend;
   readonly target: Target;

@@ -179,7 +179,7 @@ export class ReplyLeg extends Leg {
   private finishOutput(output: Stage, checked: boolean): void {
     this.reread(output, (head, tail) => {
       const edits = { version: this.exchange.version };
-      if (!this.differs(head, edits)) this.deliver(head, checked ? tail : tail.pipe(new Verbatim(this, head)), false);
+      if (checked && !this.differs(head, edits)) this.deliver(head, tail, false);
       else this.reread(this.convert(head, tail, edits), (converted, next) => this.deliver(converted, next, false));
     });
   }

@@ -132,11 +132,12 @@ export class RequestLeg extends Leg {
   /** Makes an envelope what the back end takes. */
   private adapt(head: Head, tail: Stage, consumed: readonly XmlNode[], state: "as sent" | "checked" | "unchecked") {
     if (this.exchange.target.soap === "none") {
-      this.send(transformToBare(this, inUtf8(this, tail, head.encoding), [this.chosen.unwrap!], head));
+      this.send(transformToBare(this, inUtf8(this, tail, head.encoding), [this.chosen.unwrap], head));
       return;
     }
     const edits = this.editsFor(head, consumed);
-    if (changes(head, edits)) {
+    // Reframing checks the XML, and replaces a declaration that may not be true.
+    if (state === "unchecked" || changes(head, edits)) {
       this.send(inUtf8(this, tail, head.encoding).pipe(new Reframe(this, head, frameOf(head, edits))), edits.version);
     } else {
       const checked = state === "checked" ? tail : tail.pipe(new Verbatim(this, head));

@@ -75,6 +75,17 @@ describe("body scope", () => {
   });
 });
 
+test.each(["request", "response"])(
+  "an envelope that a %s stylesheet writes as text is declared as what it is",
+  async (side) => {
+    const files = { "text.xsl": stylesheet('<xsl:output method="text"/>') };
+    const { call } = await startRoute({ files, route: { scope: "envelope", [side]: "text.xsl" } });
+    const inner = envelope("<a>é</a>");
+    const reply = await call(envelope(`<x><![CDATA[<?xml version="1.0" encoding="iso-8859-1"?>${inner}]]></x>`));
+    expect(reply.text).toBe(`<?xml version="1.0" encoding="utf-8"?>${inner}`);
+  },
+);
+
 test("in envelope scope, a look at the Header does not hold the Body", async () => {
   const copy = stylesheet(
     '<xsl:template match="/s:Envelope"><s:Envelope><xsl:copy-of select="s:Header"/><xsl:copy-of select="s:Body"/></s:Envelope></xsl:template>',
