@@ -77,11 +77,11 @@ export function explain(error: unknown): string {
     }
     const { code, at, message } = cause as Error & { code?: unknown; at?: { file: string; line: number } };
     const showsCode = typeof code === "string" && cause.name !== "GatewayError" && !message.includes(code);
-    // A fault's reason may be its cause's own words, which then need no second showing.
-    if (parts.at(-1) === message.replace(/\.$/, "")) parts.pop();
-    parts.push(
-      [at && `${at.file}:${at.line}`, showsCode && code, message.replace(/\.$/, "")].filter(Boolean).join(" "),
-    );
+    const text = message.replace(/\.$/, "");
+    const part = [at && `${at.file}:${at.line}`, showsCode && code, text].filter(Boolean).join(" ");
+    // An error often quotes its cause, which then needs no second showing.
+    if (parts.at(-1) === text) parts.pop();
+    if (!parts.at(-1)?.endsWith(part)) parts.push(part);
   }
   return shorten(parts.map(withoutPasswords).join(": "));
 }

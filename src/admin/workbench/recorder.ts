@@ -80,7 +80,10 @@ export class Recorder extends EventEmitter<{ exchange: [Recorded] }> implements 
     ];
     const start: Stylesheet["start"] = (options, sink) => {
       const id = String(options.params?.["sluice.requestId"]);
-      const { params, input, embedIn, utf8 } = options;
+      // Only what can serve a second run: the rest, such as the reader's watcher, belongs to this exchange.
+      const { params, embedIn, utf8 } = options;
+      const { limits, fragment, namespaces, within } = options.input ?? {};
+      const input = { limits, fragment, namespaces, within };
       const recorded: RecordedRun = { stage, index, options: { params, input, embedIn, utf8 }, chunks: [], size: 0 };
       this.running.set(id, [...(this.running.get(id) ?? []), recorded]);
       const keep = (chunk: Buffer) => {
