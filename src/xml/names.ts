@@ -1,6 +1,7 @@
 /** Names and namespace scopes, shaped so that testing a name compares integers and writing one copies bytes. */
 
 import type { Markup } from "./output.js";
+import type { Projection } from "./projection.js";
 import type { Tags } from "./writer.js";
 
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
@@ -40,6 +41,9 @@ export class Name {
   /** The registered id of the expanded name, or 0. */
   id: number;
   private idsSeen = idCount;
+  /** The reader's cache: what to build of an element of this name, inside the projection that it was last met in. */
+  projectedIn: Projection | null = null;
+  projection: Projection | null = null;
   /** The name that one instruction last computed from this one. */
   renamedBy: object | null = null;
   renamed: Name | null = null;

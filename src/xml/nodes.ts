@@ -42,6 +42,8 @@ export const PRINCIPAL = 16384;
 /** Scratch marks of a release in progress: the node stays, and so does all below it. */
 export const KEPT = 2048;
 export const KEPT_WHOLE = 4096;
+/** The rest of a LEAF's flags say how much later its text comes in document order. */
+export const TEXT_ORDER_SHIFT = 15;
 
 /** Thrown by a read that reaches the end of what has arrived. Whoever started the read waits and tries again. */
 export const PENDING = Object.freeze({ pending: true });
@@ -62,7 +64,7 @@ export class XmlNode {
   declare data: Buffer | string;
   declare start: number;
   declare end: number;
-  /** Rises in document order within one tree. A number is left free after each element, for its text. */
+  /** Rises in document order within one tree. */
   declare order: number;
 
   constructor(kind: number, name: Name, parent: XmlNode | null, scope: Scope, order: number) {
@@ -92,9 +94,7 @@ export function valueNode(kind: number, name: Name, value: string): XmlNode {
 export function firstChild(node: XmlNode): XmlNode | null {
   if ((node.flags & (LEAF | PIECES)) === 0) return node.first;
   if (node.kind === TEXT) return null;
-  let order = node.order + 1;
-  for (let attribute = node.attributes; attribute !== null; attribute = attribute.next) order = attribute.order + 1;
-  const text = new XmlNode(TEXT, NO_NAME, node, node.scope, order);
+  const text = new XmlNode(TEXT, NO_NAME, node, node.scope, node.order + (node.flags >>> TEXT_ORDER_SHIFT));
   text.data = node.data;
   text.start = node.start;
   text.end = node.end;

@@ -1,5 +1,5 @@
 /** Grows a tree from what the scanner reads, building only what the projection asks for. */
-import { INK } from "./characters.js";
+import { INK, SLASH } from "./characters.js";
 import { type Name, NO_NAME } from "./names.js";
 import {
   ATTRIBUTE,
@@ -17,6 +17,7 @@ import {
   PIECES,
   ROOTED,
   TEXT,
+  TEXT_ORDER_SHIFT,
   WIDE,
   XmlNode,
 } from "./nodes.js";
@@ -47,6 +48,8 @@ export const PLAIN_TREE: TreeOptions = {
 };
 
 const { EVERYTHING, NOTHING } = Projection;
+const TRAILER = new Projection({ self: true, text: false, others: false, attributes: null, child: () => EVERYTHING });
+const MOST_DISTANCE = 1 << (30 - TEXT_ORDER_SHIFT);
 const LARGE_BYTES = 64 * 1024;
 const isBlank = (text: string): boolean => !/[^ \t\r\n]/.test(text);
 
@@ -120,7 +123,7 @@ export class Reader extends Scanner {
     this.projection = projection;
     if (projection === NOTHING) this.nodes[depth] = null;
     else {
-      const element = this.element(name, attributes, this.parent);
+      const element = this.element(name, attributes, this.parent, projection);
       this.append(element);
       this.nodes[depth] = this.parent = element;
       this.last = null;
@@ -129,12 +132,13 @@ export class Reader extends Scanner {
     if (depth <= this.outerDepth) this.startOuter(name, attributes, this.base + end, empty);
   }
 
-  private element(name: Name, attributes: number, parent: XmlNode): XmlNode {
+  private element(name: Name, attributes: number, parent: XmlNode, { attributes: wanted }: Projection): XmlNode {
     const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
+      if (wanted !== null && !wanted(this.attributes.names[index])) continue;
       const attribute = new XmlNode(
         ATTRIBUTE,
         this.attributes.names[index],
@@ -161,7 +165,8 @@ export class Reader extends Scanner {
       this.projection = this.tree.projection;
     }
     if (watcher === undefined || depth > watcher.depth) return;
-    const element = this.nodes[depth] ?? this.element(name, attributes, this.watched[depth - 1] ?? this.document);
+    const element =
+      this.nodes[depth] ?? this.element(name, attributes, this.watched[depth - 1] ?? this.document, EVERYTHING);
     this.watched[depth] = element;
     const choice = watcher.start(element, depth, offset, empty);
     if (choice === "skip") this.projection = NOTHING;
@@ -172,6 +177,7 @@ export class Reader extends Scanner {
     if (this.openText !== null) this.closeText();
     const depth = this.depth;
     const node = this.nodes[depth];
+    const wanted = this.projection.self;
     this.order++;
     this.projection = this.outerProjections[depth];
     if (node !== null) {
@@ -181,12 +187,27 @@ export class Reader extends Scanner {
       else {
         this.parent = node.parent!;
         this.last = node;
+        if (
+          !wanted &&
+          node.first === null &&
+          !(node.flags & LEAF) &&
+          this.offsets[depth] > this.base &&
+          depth > this.outerDepth
+        )
+          this.unlink(node);
       }
     }
     if (depth <= this.outerDepth && this.watcher !== undefined && depth <= this.watcher.depth) {
       this.watched[depth].flags &= ~OPEN;
       this.watcher.end?.(this.watched[depth], depth, this.base + start);
     }
+  }
+
+  /** Drops an element that led to nothing. It began in this chunk, so no one has seen it. */
+  private unlink(node: XmlNode): void {
+    const previous = (this.last = node.previous);
+    if (previous === null) this.parent.first = null;
+    else previous.next = null;
   }
 
   private closeNode(node: XmlNode, size: number): void {
@@ -197,7 +218,7 @@ export class Reader extends Scanner {
     this.outside = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
     this.outsideOffset = offset;
     this.last = null;
-    this.projection = new Projection(false, false, () => EVERYTHING);
+    this.projection = TRAILER;
   }
 
   private append(node: XmlNode): void {
@@ -221,11 +242,17 @@ export class Reader extends Scanner {
       if (!(flags & INK) || isBlank(decodeRange(this.chunk.data, start, end, false))) return;
     }
     const parent = this.parent;
-    if (this.last === null && this.chunk.data[end + 1] === 0x2f && parent.kind === ELEMENT) {
+    const distance = this.order - parent.order;
+    if (
+      this.last === null &&
+      this.chunk.data[end + 1] === SLASH &&
+      parent.kind === ELEMENT &&
+      distance < MOST_DISTANCE
+    ) {
       parent.data = this.chunk.data;
       parent.start = start;
       parent.end = end;
-      parent.flags |= LEAF | (flags & (ESCAPED | WIDE));
+      parent.flags |= LEAF | (flags & (ESCAPED | WIDE)) | (distance << TEXT_ORDER_SHIFT);
     } else this.append(this.range(TEXT, start, end, flags));
   }
 

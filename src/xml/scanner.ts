@@ -97,7 +97,7 @@ export abstract class Scanner {
     }
     this.carried.push(chunk);
     this.carriedLength += chunk.length;
-    if (this.carriedLength >= this.rescanAt) this.consume(Buffer.concat(this.carried), false);
+    if (this.carriedLength >= this.rescanAt) this.consume(joined(this.carried), false);
   }
 
   end(): void {
@@ -319,6 +319,14 @@ export abstract class Scanner {
     this.instruction(target.asAttribute(this.scope)!, at, close);
     return close + 2;
   }
+}
+
+/** Slices of one buffer that lie side by side need no copy. */
+function joined(parts: Buffer[]): Buffer {
+  const [first, second] = parts;
+  if (parts.length > 2 || first.buffer !== second.buffer || first.byteOffset + first.length !== second.byteOffset)
+    return Buffer.concat(parts);
+  return Buffer.from(first.buffer, first.byteOffset, first.length + second.length);
 }
 
 /** Where text that runs to the chunk's end can be cut: not inside CR LF, nor inside what may become `]]>`. */

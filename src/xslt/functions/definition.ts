@@ -41,7 +41,7 @@ export interface Dynamic {
 
 /**
  * What a function reads of the nodes in an argument that is not atomized. Release trusts this, so when unsure say more.
- * "node": its name, identity, attributes and namespaces, and those of its ancestors. "subtree": all below it too.
+ * "node": its name, identity, namespaces and `xml:` attributes, and those of its ancestors. "subtree": all below it too.
  * "tree": anything in its document.
  */
 export type NodeUse = "node" | "subtree" | "tree";

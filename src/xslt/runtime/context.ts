@@ -38,7 +38,8 @@ export class Context implements Dynamic {
   giveUpAt = Infinity;
   /** Release is running totals, which must not rely on `records` for code that may never run. */
   inBackground = false;
-  totals: WeakMap<XmlNode, Total[]> | null = null;
+  /** By their start. It is no WeakMap, since those keep a finished run's tree alive through young collections. */
+  totals: Map<XmlNode, (Total | undefined)[]> | null = null;
   /** Caches that live as long as the run, by whatever owns each. */
   private caches: Map<object, unknown> | null = null;
   readonly budget: Budget;

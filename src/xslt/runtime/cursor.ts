@@ -96,8 +96,7 @@ export class Cursor extends Source {
 
   protected override search(): void {
     if (this.index === this.found.length) {
-      this.found = [];
-      this.index = 0;
+      for (; this.index > 0; this.index--) (this.found as Item[]).pop();
     }
     if (this.levels === null) {
       this.reset();

@@ -13,7 +13,9 @@ import { fail } from "./sequences.js";
 
 type Index = Map<unknown, XmlNode[]>;
 /** Null while it is being built. */
-type Indexes = WeakMap<XmlNode, Index | null>;
+type Indexes = Pick<WeakMap<XmlNode, Index | null>, "get" | "delete"> & {
+  set(root: XmlNode, index: Index | null): Indexes;
+};
 
 const NO_NODES: readonly XmlNode[] = [];
 const sharedIndexes = new WeakMap<CompiledKey, Indexes>();
@@ -47,9 +49,11 @@ function build(context: Context, key: CompiledKey, root: XmlNode): Index {
 }
 
 const newIndexes = (): Indexes => new WeakMap();
+/** A WeakMap would keep a finished run's tree alive through young collections. */
+const inputIndexes = (): Indexes => new Map();
 
 function indexOf(context: Context, key: CompiledKey, root: XmlNode): Index {
-  const indexes = context.cache(key, newIndexes);
+  const indexes = root === context.input ? context.cache(key.index, inputIndexes) : context.cache(key, newIndexes);
   let index = indexes.get(root);
   if (index === null) fail("XTDE0640", "a key depends on itself");
   if (index !== undefined) return index;

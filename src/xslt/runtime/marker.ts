@@ -36,7 +36,7 @@ const SOME_TEXT = { kind: TEXT, name: NO_NAME };
 
 export class Marker {
   /** Moves up or sideways wait here, since they can come back to a node. */
-  private readonly queue: [XmlNode, Demand][] = [];
+  private readonly queue = new Map<XmlNode, Demand[]>();
   private readonly seen = new Map<Demand | Move, Set<XmlNode>>();
   private readonly allSiblings = new Map<Move, Demand>();
   private readonly totals = new Set<Total>();
@@ -74,7 +74,17 @@ export class Marker {
   }
 
   finish(): void {
-    for (let item = this.queue.pop(); item !== undefined; item = this.queue.pop()) this.visit(item[0], [item[1]]);
+    for (const [node, demands] of this.queue) {
+      this.queue.delete(node);
+      this.visit(node, demands);
+    }
+    // A total that nothing reached is either not wanted, or has all its nodes and can start again.
+    const { totals } = this.context;
+    for (const [start, fromStart] of totals ?? []) {
+      const reached = fromStart.map((total) => (this.totals.has(total!) ? total : undefined));
+      if (reached.some((total) => total !== undefined)) totals!.set(start, reached);
+      else totals!.delete(start);
+    }
   }
 
   private keep(node: XmlNode): void {
@@ -88,7 +98,10 @@ export class Marker {
   }
 
   private later(node: XmlNode, demand: Demand): void {
-    if (this.firstTime(demand, node)) this.queue.push([node, demand]);
+    if (!this.firstTime(demand, node)) return;
+    const waiting = this.queue.get(node);
+    if (waiting === undefined) this.queue.set(node, [demand]);
+    else waiting.push(demand);
   }
 
   /** Uses up `demands`. */
@@ -184,7 +197,8 @@ export class Marker {
       if (demands !== null) this.visit(child, demands);
       end = child;
     }
-    for (const [index, { limit, test, next, axis }] of moves.entries()) {
+    for (let index = 0; index < moves.length; index++) {
+      const { limit, test, next, axis } = moves[index];
       for (let child = end, left = -limit; child !== null && left > 0; child = child.previous) {
         if (!mayPass(child, test)) continue;
         left--;

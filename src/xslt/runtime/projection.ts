@@ -1,6 +1,6 @@
 /** Tells the reader what nothing can ever read, by running the demands over names alone as new ones are met. */
-import { type Name, NO_NAME } from "../../xml/names.js";
-import { COMMENT, DOCUMENT, ELEMENT, PI, TEXT, type XmlNode } from "../../xml/nodes.js";
+import { intern, type Name, NO_NAME, XML_NAMESPACE } from "../../xml/names.js";
+import { ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, PI, TEXT, type XmlNode } from "../../xml/nodes.js";
 import { Projection } from "../../xml/projection.js";
 import type { Demand, Move } from "../analyze/demand.js";
 import type { Escapes } from "../analyze/escapes.js";
@@ -8,9 +8,17 @@ import { mayPass } from "./node-tests.js";
 
 type Shape = Pick<XmlNode, "kind" | "name">;
 
+/** All that may apply to a node, including what its children send back up. */
+interface Closure {
+  needed: boolean;
+  whole: boolean;
+  /** Its moves to children and attributes. */
+  readonly moves: Move[];
+}
+
 /** Past this many states, or names for one state, the rest of a message is simply built. */
 const MOST_STATES = 1000;
-const MOST_NAMES = 256;
+const MOST_NAMES = 512;
 
 export class Projector {
   private readonly states = new Map<string, Projection>();
@@ -19,62 +27,71 @@ export class Projector {
   constructor(private readonly escapes: Escapes) {}
 
   document(demands: Demand[]): Projection {
-    const projection = this.project({ kind: DOCUMENT, name: NO_NAME }, demands);
-    return projection === Projection.NOTHING ? this.state([]) : projection;
+    const { whole, moves } = this.close({ kind: DOCUMENT, name: NO_NAME }, demands);
+    return whole ? Projection.EVERYTHING : this.state(true, moves);
   }
 
-  /** All that may apply to a node, including what its children send back up. */
-  private close(shape: Shape, start: Demand[]): { needed: boolean; whole: boolean; moves: Move[] } {
+  private close(shape: Shape, start: Demand[]): Closure {
     const all = new Set(start);
-    const moves: Move[] = [];
-    let needed = false;
-    let whole = false;
-    const hasChildren = shape.kind === ELEMENT || shape.kind === DOCUMENT;
+    const closure: Closure = { needed: false, whole: false, moves: [] };
     for (const demand of all) {
-      needed ||= demand.need !== "nothing";
-      whole ||= demand.need === "subtree";
+      closure.needed ||= demand.need !== "nothing";
+      closure.whole ||= demand.need === "subtree";
       for (const other of demand.also) all.add(other);
       if (demand.tally !== null) all.add(demand.tally.route.origin);
       for (const step of demand.moves) {
         if (step.axis === "self") {
           if (mayPass(shape, step.test)) all.add(step.next);
-        } else if (step.axis === "parent" || step.axis.endsWith("sibling")) needed = true;
-        else if (hasChildren) {
-          needed = true;
-          if (step.axis !== "attribute") moves.push(step);
+        } else if (step.axis === "parent" || step.axis.endsWith("sibling")) closure.needed = true;
+        else if (shape.kind === ELEMENT || shape.kind === DOCUMENT) {
+          closure.needed ||= step.axis === "attribute";
+          closure.moves.push(step);
           for (const escaped of this.escapes.of(step.next)) all.add(escaped);
         }
       }
     }
-    return { needed, whole, moves };
+    return closure;
   }
 
-  private project(shape: Shape, demands: Demand[]): Projection {
-    const { needed, whole, moves } = this.close(shape, demands);
-    return whole ? Projection.EVERYTHING : needed ? this.state(moves) : Projection.NOTHING;
+  private element(name: Name, demands: Demand[]): Projection {
+    const { needed, whole, moves } = this.close({ kind: ELEMENT, name }, demands);
+    return whole ? Projection.EVERYTHING : needed || moves.length > 0 ? this.state(needed, moves) : Projection.NOTHING;
   }
 
-  private state(moves: Move[]): Projection {
+  private state(self: boolean, moves: Move[]): Projection {
     for (const step of moves) if (!this.ids.has(step)) this.ids.set(step, this.ids.size);
-    const key = moves
-      .map((step) => this.ids.get(step)!)
-      .sort()
-      .join();
+    const key = `${self} ${moves.map((step) => this.ids.get(step)!).sort()}`;
     let state = this.states.get(key);
     if (state !== undefined) return state;
     if (this.states.size >= MOST_STATES) return Projection.EVERYTHING;
-    const reaching = (shape: Shape) => moves.filter(({ test }) => mayPass(shape, test)).map(({ next }) => next);
+    const reaching = (shape: Shape) =>
+      moves.filter(({ axis, test }) => axis !== "attribute" && mayPass(shape, test)).map(({ next }) => next);
     const needs = (kind: number) => this.close({ kind, name: NO_NAME }, reaching({ kind, name: NO_NAME })).needed;
-    const byName = new Map<Name, Projection>();
-    const decide = (name: Name) => {
-      let child = byName.get(name);
-      if (child !== undefined) return child;
-      if (byName.size >= MOST_NAMES) return Projection.EVERYTHING;
-      const shape = { kind: ELEMENT, name };
-      byName.set(name, (child = this.project(shape, reaching(shape))));
-      return child;
+    const byName = new Map<string, Projection>();
+    const child = (name: Name) => {
+      const key = `${name.local} ${name.uri}`;
+      if (!byName.has(key) && byName.size < MOST_NAMES)
+        byName.set(key, this.element(name, reaching({ kind: ELEMENT, name })));
+      return byName.get(key) ?? Projection.EVERYTHING;
     };
-    this.states.set(key, (state = new Projection(needs(TEXT), needs(COMMENT) || needs(PI), decide)));
+    state = new Projection({
+      self,
+      text: needs(TEXT),
+      others: needs(COMMENT) || needs(PI),
+      attributes: attributeFilter(moves),
+      child,
+    });
+    this.states.set(key, state);
     return state;
   }
+}
+
+/** xml:lang, xml:space and xml:base are read without being asked for. */
+function attributeFilter(moves: readonly Move[]): ((name: Name) => boolean) | null {
+  const tests = moves
+    .filter(({ axis, test }) => axis === "attribute" && mayPass({ kind: ATTRIBUTE, name: NO_NAME }, test))
+    .map(({ test }) => test);
+  if (tests.some(({ local }) => local === undefined)) return null;
+  const locals = [...new Set(tests.map(({ local }) => intern(local!)))];
+  return (name) => locals.includes(name.local) || name.uri === XML_NAMESPACE;
 }

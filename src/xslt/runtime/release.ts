@@ -12,7 +12,7 @@ export class Release {
   /** Bytes in the tree after the last release, and bytes read since. */
   private kept = 0;
   private unswept = 0;
-  /** The last release found next to nothing to let go of. */
+  /** The last release found that what is held is growing. */
   private futile = false;
 
   constructor(
@@ -57,8 +57,10 @@ export class Release {
     context.inBackground = false;
     context.site = site;
     const kept = sweep(document, this.executable.countsSiblings);
-    this.futile = kept - this.kept > this.unswept / 2;
-    if (!this.futile) detach(document);
+    const share = (kept - this.kept) / this.unswept;
+    this.futile = share > 1 / 16;
+    // Above this share, leaving the chunks in place costs less than a string for each value would.
+    if (!(share > 1 / 4)) detach(document);
     this.kept = kept;
     this.unswept = 0;
   }

@@ -16,7 +16,7 @@ import { createSerializer } from "./serializers.js";
 import { trace } from "./tracer.js";
 
 /** Input is read this much at a time, so that few nodes are alive at once. */
-const SLICE_BYTES = 32 * 1024;
+const SLICE_BYTES = 64 * 1024;
 /** Nothing starts until this much has come: a smaller message is read whole, and runs as plain code alone. */
 const SMALL_BYTES = 8 * 1024;
 /** Milliseconds of work before other exchanges get a turn. */

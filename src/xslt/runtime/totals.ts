@@ -71,10 +71,10 @@ export class Total implements Holder {
 
 /** The running total from a node. One is started if the node is still arriving; otherwise there may be none. */
 export function totalAt(context: Context, id: number, start: XmlNode): Total | undefined {
-  const known = start.flags & TALLIED ? context.totals!.get(start)![id] : undefined;
+  const known = start.flags & TALLIED ? context.totals!.get(start)?.[id] : undefined;
   if (known !== undefined || !(start.flags & OPEN)) return known;
-  context.totals ??= new WeakMap();
-  if (!(start.flags & TALLIED)) context.totals.set(start, []);
+  context.totals ??= new Map();
+  if (!context.totals.has(start)) context.totals.set(start, []);
   start.flags |= TALLIED;
   return (context.totals.get(start)![id] = new Total(context, context.compiled.tallies[id], start));
 }
