@@ -12,7 +12,7 @@ export const isAddressingNamespace = (uri: string): boolean => uri === WSA || ur
 
 export const isAddressing = (block: XmlNode): boolean => isAddressingNamespace(block.name.uri);
 
-export const addressingValue = (block: XmlNode): string => stringValue(block).trim();
+const addressingValue = (block: XmlNode): string => stringValue(block).trim();
 
 const childNamed = (parent: XmlNode, local: string): XmlNode | undefined =>
   childElements(parent).find(({ name }) => name.local === local);

@@ -68,7 +68,7 @@ function writeOpening(head: Head, edits: Edits): string {
   return XML_DECLARATION + startTag(envelope, version, edits.version) + header + startTag(body, version, edits.version);
 }
 
-export function writeHeader({ envelope, header, blocks, version }: Head, edits: Edits): string {
+function writeHeader({ envelope, header, blocks, version }: Head, edits: Edits): string {
   let content = "";
   for (const block of blocks) {
     const text = edits.blocks?.get(block);

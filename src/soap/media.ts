@@ -10,7 +10,7 @@ export interface MediaType {
 
 const PARAMETER = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/gs;
 
-export const NO_MEDIA_TYPE: MediaType = { type: "", parameters: new Map() };
+const NO_MEDIA_TYPE: MediaType = { type: "", parameters: new Map() };
 
 /** Nearly every message has one of a few types. The table is bounded, since clients choose its keys. */
 const parsed = new Map<string, MediaType>();
