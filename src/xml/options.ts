@@ -22,6 +22,15 @@ export const DEFAULT_XML_LIMITS: XmlLimits = {
   markup: 16 * 1024 * 1024,
 };
 
+/** Field by field, since spreading a caller's larger object costs more than reading a small message does. */
+export const withDefaults = (limits: Partial<XmlLimits> = DEFAULT_XML_LIMITS): XmlLimits => ({
+  depth: limits.depth ?? DEFAULT_XML_LIMITS.depth,
+  attributes: limits.attributes ?? DEFAULT_XML_LIMITS.attributes,
+  nameLength: limits.nameLength ?? DEFAULT_XML_LIMITS.nameLength,
+  namespaces: limits.namespaces ?? DEFAULT_XML_LIMITS.namespaces,
+  markup: limits.markup ?? DEFAULT_XML_LIMITS.markup,
+});
+
 /** Follows the outer elements of a document while it is read. The document element has depth 1. */
 export interface Watcher {
   /** Elements down to this depth are reported, even inside content that is skipped. */

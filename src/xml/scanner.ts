@@ -26,7 +26,7 @@ import { Chunk, shorten } from "./chunk.js";
 import { LimitError, XmlError } from "./errors.js";
 import { type Name, Scope } from "./names.js";
 import { ESCAPED, WIDE } from "./nodes.js";
-import { DEFAULT_XML_LIMITS, type InputOptions, type XmlLimits } from "./options.js";
+import { type InputOptions, withDefaults, type XmlLimits } from "./options.js";
 import { documentStart, type Spelling } from "./spellings.js";
 
 /** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
@@ -63,7 +63,7 @@ export abstract class Scanner {
     options: InputOptions,
     private readonly pieceSize: number,
   ) {
-    this.limits = options.limits === undefined ? DEFAULT_XML_LIMITS : { ...DEFAULT_XML_LIMITS, ...options.limits };
+    this.limits = withDefaults(options.limits);
     this.chunk = new Chunk(this.limits);
     this.attributes = new Attributes(this.chunk);
     this.fragment = options.fragment === true;
