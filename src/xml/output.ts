@@ -3,7 +3,7 @@
  * short strings are encoded here, which costs less than a call into Buffer.
  */
 import { OutputError } from "./errors.js";
-import { escapeAttribute, escapeText } from "./references.js";
+import { ESCAPES, isXmlCharacter } from "./references.js";
 
 const PADDING = "\0".repeat(16);
 
@@ -31,6 +31,12 @@ const PLAIN_IN_TEXT = plainAscii("<>&");
 const PLAIN_IN_VALUE = plainAscii('<>&"\t\n');
 
 const ILLEGAL = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
+const NOT_PLAIN_IN_TEXT = /[^\t\n\x20-\x25\x27-\x3b=\x3f-\ud7ff]/;
+const ESCAPE_MARKUP = Array.from({ length: 128 }, (_, code) => {
+  const reference = ESCAPES[String.fromCharCode(code)];
+  return reference === undefined ? null : new Markup(reference);
+});
+const LONGEST_ESCAPE = 6;
 const SHORT = 64;
 const INITIAL_SIZE = 128 * 1024;
 /** Room that is always free past `position`, so that whole words and single bytes can be stored unchecked. */
@@ -49,9 +55,11 @@ const RELEASED = allocate(SLACK);
 
 export function checkCharacters(text: string): string {
   const illegal = ILLEGAL.exec(text);
-  if (illegal === null) return text;
-  const code = illegal[0].codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
-  throw new OutputError("character", `U+${code} cannot be written in XML`);
+  return illegal === null ? text : refuse(illegal[0].codePointAt(0)!);
+}
+
+function refuse(code: number): never {
+  throw new OutputError("character", `U+${code.toString(16).toUpperCase().padStart(4, "0")} cannot be written in XML`);
 }
 
 export class Output {
@@ -119,11 +127,12 @@ export class Output {
   }
 
   text(text: string): void {
-    if (!this.short(text, PLAIN_IN_TEXT)) this.raw(escapeText(checkCharacters(text)));
+    if (text.length > SHORT && !NOT_PLAIN_IN_TEXT.test(text)) this.raw(text);
+    else this.escaped(text, PLAIN_IN_TEXT);
   }
 
   value(text: string): void {
-    if (!this.short(text, PLAIN_IN_VALUE)) this.raw(escapeAttribute(checkCharacters(text)));
+    this.escaped(text, PLAIN_IN_VALUE);
   }
 
   raw(text: string): void {
@@ -134,22 +143,25 @@ export class Output {
     this.position += this.bytes.write(text, this.position);
   }
 
-  /** Writes a short string of common characters, or writes nothing and gives false. */
-  private short(text: string, plain: Uint8Array): boolean {
-    const length = text.length;
-    if (length > SHORT) return false;
-    if (this.position + 5 * length > this.limit) this.grow(5 * length);
-    const bytes = this.bytes;
+  private escaped(text: string, plain: Uint8Array): void {
     let position = this.position;
-    for (let index = 0; index < length; index++) {
+    let room = 0;
+    let bytes = this.bytes;
+    for (let index = 0; index < text.length; index++) {
+      if (--room < 0) {
+        this.position = position;
+        if (position + LONGEST_ESCAPE * SHORT > this.limit) this.grow(LONGEST_ESCAPE * SHORT);
+        bytes = this.bytes;
+        room = SHORT - 1;
+      }
       const code = text.charCodeAt(index);
       if (code < 0x80) {
         if (plain[code] === 1) bytes[position++] = code;
-        else if (code === 0x26) {
-          this.view.setUint32(position, 0x26616d70);
-          bytes[position + 4] = 0x3b;
-          position += 5;
-        } else return false;
+        else {
+          const reference = ESCAPE_MARKUP[code] ?? refuse(code);
+          this.view.setFloat64(position, reference.head, true);
+          position += reference.length;
+        }
       } else if (code < 0x800) {
         bytes[position++] = 0xc0 | (code >> 6);
         bytes[position++] = 0x80 | (code & 0x3f);
@@ -157,10 +169,13 @@ export class Output {
         bytes[position++] = 0xe0 | (code >> 12);
         bytes[position++] = 0x80 | ((code >> 6) & 0x3f);
         bytes[position++] = 0x80 | (code & 0x3f);
-      } else return false;
+      } else {
+        const point = text.codePointAt(index)!;
+        if (point > 0xffff) index++;
+        position += bytes.write(String.fromCodePoint(isXmlCharacter(point) ? point : refuse(point)), position);
+      }
     }
     this.position = position;
-    return true;
   }
 
   cut(start: number, end: number): void {

@@ -31,7 +31,7 @@ test.each([
     "an attribute's prefix gives way to the element's",
     root('<p:e xmlns:p="urn:a"><xsl:copy-of select="r/@*"/></p:e>'),
     '<r xmlns:p="urn:b" p:x="1"/>',
-    '<p:e xmlns:p="urn:a" xmlns:ns0="urn:b" ns0:x="1"/>',
+    '<p:e xmlns:p="urn:a" xmlns:p_1="urn:b" p_1:x="1"/>',
   ],
   [
     "a copy keeps the prefixes that its values use",
@@ -55,6 +55,11 @@ test.each([
   const compiled = sheet(declarations);
   expect((await feed(compiled, input)).text).toBe(expected);
   expect((await feed(compiled, input, 1, { release: "always" })).text).toBe(expected);
+});
+
+test("a character that the encoding lacks becomes a reference", async () => {
+  const compiled = sheet(`<xsl:output encoding="us-ascii"/>${IDENTITY}`);
+  expect((await feed(compiled, '<r a="é">😀</r>')).text).toBe('<r a="&#233;">&#128512;</r>');
 });
 
 test("embedded output undeclares the default namespace around it", async () => {

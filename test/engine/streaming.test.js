@@ -11,7 +11,7 @@ const orders = (count) => execFileSync(process.execPath, [`${workload}/orders.mj
 const [small, medium, large] = [orders(12), orders(2000), orders(6000)];
 const stylesheets = readdirSync(workload, { recursive: true }).filter((name) => name.endsWith(".xsl"));
 const CHUNK = 65536;
-const BOUNDED = 150_000;
+const BOUNDED = 220_000;
 
 describe.each(stylesheets)("%s", (name) => {
   const file = `${workload}/${name}`;

@@ -282,6 +282,7 @@ export class Liveness extends Reads {
         this.loops.set(instruction, { select: { kind: "sequence", items: [] }, route: null, item: this.subtree() });
         for (const { body } of [instruction, ...instruction.catches])
           live.addAll(this.within({ ...this.around, resumable: false }, body, new Live()));
+        for (const { variables } of instruction.catches) for (const binding of variables.values()) live.delete(binding);
         break;
     }
     return live;

@@ -1,7 +1,6 @@
 /** Copies a node, or writes its string value, while it is still arriving. */
-import { Scope } from "../../xml/names.js";
 import { DOCUMENT, ELEMENT, firstChild, LARGE, OPEN, stringValue, TEXT, XmlNode } from "../../xml/nodes.js";
-import { copyAttributes, copyNode, type Receiver } from "../../xml/receiver.js";
+import { copyNode, copyStartTag, type Receiver } from "../../xml/receiver.js";
 import { Demand } from "../analyze/demand.js";
 import { NO_SIZE } from "../analyze/focus-use.js";
 import type { Item } from "../values/items.js";
@@ -30,11 +29,9 @@ class Children implements Holder {
 }
 
 /** `namespaces` is null to write only the text. */
-function* stream(machine: Machine, node: XmlNode, out: Receiver, namespaces: boolean | null): Routine {
-  if (namespaces !== null && node.kind === ELEMENT) {
-    out.startElement(node.name, namespaces ? node.scope : Scope.EMPTY);
-    copyAttributes(node, out);
-  } else if (namespaces !== null && node.kind === DOCUMENT) out.startDocument();
+function* stream(machine: Machine, node: XmlNode, out: Receiver, namespaces: boolean | null, nested = false): Routine {
+  if (namespaces !== null && node.kind === ELEMENT) copyStartTag(node, out, namespaces, nested);
+  else if (namespaces !== null && node.kind === DOCUMENT) out.startDocument();
   const children = new Children(node);
   machine.holds.push(children);
   for (;;) {
@@ -46,8 +43,8 @@ function* stream(machine: Machine, node: XmlNode, out: Receiver, namespaces: boo
     }
     children.last = child;
     machine.progress++;
-    if (child.flags & (OPEN | LARGE)) yield stream(machine, child, out, namespaces);
-    else if (namespaces !== null) copyNode(child, out, namespaces);
+    if (child.flags & (OPEN | LARGE)) yield stream(machine, child, out, namespaces, node.kind === ELEMENT);
+    else if (namespaces !== null) copyNode(child, out, namespaces, node.kind === ELEMENT);
     else if (child.kind === TEXT && child.first === null) out.textOf(child);
     else if (child.kind === TEXT || child.kind === ELEMENT) out.text(stringValue(child));
     if (machine.mustPause) yield "pause";

@@ -39,6 +39,11 @@ export class Release {
     return this.unswept >= Math.max(LEAST_INTERVAL, this.futile ? 8 * this.kept : this.kept);
   }
 
+  /** Whether enough has been read for another release to be worth forcing, so that holding just under a limit is not quadratic. */
+  isStale(limit: number): boolean {
+    return this.unswept > limit / 8 || this.kept > limit;
+  }
+
   run(blame: Map<Location, number> | null = null): void {
     const { context } = this;
     const document = context.input!;

@@ -66,6 +66,11 @@ export class NativeRun implements Run {
     return this.over ? 0 : parts === null ? this.queued : parts.release.held + parts.reader.buffered;
   }
 
+  private get mayBeOver(): boolean {
+    const { release, reader } = this.parts!;
+    return this.retained > this.limit && (release.isStale(this.limit) || reader.buffered > this.limit / 8);
+  }
+
   write(chunk: Buffer): boolean {
     if (this.over || this.inputEnded) return true;
     this.enqueue(chunk);
@@ -229,9 +234,9 @@ export class NativeRun implements Run {
   private tidy({ reader, release, machine }: Parts): void {
     if (this.inputRead) return;
     const { release: when } = this.options;
-    const due = when === "always" || release.isDue || this.retained > this.limit;
-    if (due && when !== "never" && (reader.document.flags & OPEN || this.retained > this.limit)) release.run();
-    if (this.retained > this.limit) throw release.overflow(this.limit);
+    const due = when === "always" || release.isDue || this.mayBeOver;
+    if (due && when !== "never" && (reader.document.flags & OPEN || this.mayBeOver)) release.run();
+    if (due && this.retained > this.limit) throw release.overflow(this.limit);
     machine.context.budget.start(performance.now());
   }
 
@@ -252,12 +257,11 @@ export class NativeRun implements Run {
       this.peakRetained = Math.max(this.peakRetained, this.retained);
       machine.context.budget.renew(slice.length, this.retained);
     }
-    if (this.queued === 0 && this.inputEnded && (slice === undefined || this.retained <= this.limit)) {
+    if (this.queued === 0 && this.inputEnded && (slice === undefined || !this.mayBeOver)) {
       reader.end();
       this.inputRead = true;
     }
-    if (this.state === "waiting" && (this.retryAfter <= 0 || this.inputRead || this.retained > this.limit))
-      this.state = "ready";
+    if (this.state === "waiting" && (this.retryAfter <= 0 || this.inputRead || this.mayBeOver)) this.state = "ready";
     else if (this.state !== "ready") this.tidy(parts);
   }
 
