@@ -32,13 +32,6 @@ export function gatewayFamilies({ plan, inFlight, retained }: GatewayState): Fam
     family("gauge", "exchanges_limit", "Exchanges past which callers are turned away.", plan.capacity.exchanges),
     family("gauge", "retained_bytes", "Input bytes held by all exchanges.", retained),
     family("gauge", "retained_limit_bytes", "Held bytes past which callers are turned away.", plan.capacity.retained),
-    family(
-      "gauge",
-      "stylesheets",
-      "Stylesheets in use, by engine and by whether they stream.",
-      stylesheets(plan),
-      "max",
-    ),
     family("gauge", "backend_up", "0 while a back end is known to be down.", up, "min"),
     family("gauge", "backend_url_up", "0 while the circuit of a back end's URL is open.", urls, "min"),
     family("gauge", "backend_connections", "Connections to a back end, by state.", connections),
@@ -47,7 +40,8 @@ export function gatewayFamilies({ plan, inFlight, retained }: GatewayState): Fam
   ];
 }
 
-function stylesheets(plan: Plan): Sample[] {
+/** Explaining a stylesheet takes milliseconds, so this is asked once for each plan. */
+export function stylesheetFamily(plan: Plan): Family {
   const samples = new Map<string, Sample>();
   for (const route of plan.services.flatMap((service) => service.routes)) {
     for (const stage of ["request", "response", "fault"] as const) {
@@ -59,5 +53,6 @@ function stylesheets(plan: Plan): Sample[] {
       }
     }
   }
-  return [...samples.values()];
+  const help = "Stylesheets in use, by engine and by whether they stream.";
+  return family("gauge", "stylesheets", help, [...samples.values()], "max");
 }

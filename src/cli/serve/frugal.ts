@@ -8,8 +8,9 @@ import { runInNewContext } from "node:vm";
 
 /** Both halves together. V8's own limit is 32 MiB or more. */
 const YOUNG_HEAP = 16 * 1024 * 1024;
-/** Collections in one second that show real traffic, rather than a scrape or a reload. */
-const BUSY = 25;
+/** Collections in one second that show real traffic, rather than a scrape; and that it is over. */
+const BUSY = 50;
+const QUIET = 1;
 const SPENT_BUFFERS = 8 * 1024 * 1024;
 
 /**
@@ -22,9 +23,8 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
   try {
     return await load();
   } finally {
-    // Left alone, the old heap grows fourfold between collections.
-    setFlagsFromString("--no-optimize-for-size --sparkplug --turbofan --heap-growing-percent=100");
-    growYoungHeapWhenBusy();
+    setFlagsFromString("--sparkplug --turbofan");
+    growHeapWhenBusy();
     collectSpentBuffers();
   }
 }
@@ -34,17 +34,28 @@ export function optimiseWasm(wanted: boolean): void {
   setFlagsFromString(wanted ? "--wasm-tier-up --wasm-dynamic-tiering" : "--no-wasm-tier-up --no-wasm-dynamic-tiering");
 }
 
-function growYoungHeapWhenBusy(): void {
-  let since = 0;
+/** Left alone, the old heap grows fourfold between collections, even when all that fills it is scrapes. */
+function growHeapWhenBusy(): void {
+  const loadedAt = performance.now();
+  let since = loadedAt;
   let collections = 0;
-  let growing = false;
+  let busy = false;
+  let current = "";
+  const steer = () => {
+    const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
+    const factor = busy && size <= YOUNG_HEAP * 0.6 ? 2 : 1;
+    const flags = `--semi-space-growth-factor=${factor} --heap-growing-percent=${busy ? 100 : 10} --${busy ? "no-" : ""}optimize-for-size`;
+    if (flags !== current) setFlagsFromString((current = flags));
+  };
   new PerformanceObserver((list) => {
     const now = performance.now();
-    if (now - since > 1000) [since, collections] = [now, 0];
-    collections += list.getEntries().length;
-    const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
-    const wanted = collections >= BUSY && size <= YOUNG_HEAP * 0.6;
-    if (wanted !== growing) setFlagsFromString(`--semi-space-growth-factor=${(growing = wanted) ? 2 : 1}`);
+    if (now - since > 1000) {
+      busy &&= (collections * 1000) / (now - since) >= QUIET;
+      [since, collections] = [now, 0];
+    }
+    collections += list.getEntries().filter(({ startTime }) => startTime >= loadedAt).length;
+    busy ||= collections >= BUSY;
+    steer();
   }).observe({ type: "gc" });
 }
 

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { measureProcess } from "../../admin/exposition.js";
 import { type Family, family } from "../../admin/families.js";
-import { gatewayFamilies } from "../../admin/gauges.js";
+import { gatewayFamilies, stylesheetFamily } from "../../admin/gauges.js";
 import { explain, type Log } from "../../admin/log.js";
 import { ExchangeMetrics } from "../../admin/metrics.js";
 import { passTraceOn } from "../../admin/trace-context.js";
@@ -36,6 +36,7 @@ export class Instance implements Runner {
   gateway!: Gateway;
   private listener!: Listener;
   private tracing: Tracing | undefined;
+  private stylesheets!: Family;
   private refusedHandshakes = 0;
   private readonly metrics = new ExchangeMetrics();
   private readonly processFamilies = measureProcess();
@@ -94,6 +95,7 @@ export class Instance implements Runner {
 
   async families(): Promise<Family[][]> {
     const own = [
+      this.stylesheets,
       family("gauge", "client_connections", "Open connections from clients.", this.listener.connections),
       family("counter", "tls_refusals_total", "TLS handshakes that failed or were refused.", this.refusedHandshakes),
     ];
@@ -118,6 +120,7 @@ export class Instance implements Runner {
   private adopt(config: Config): void {
     this.config = config;
     this.next = undefined;
+    this.stylesheets = stylesheetFamily(config);
     this.listener.configure(config.operations, config.limits.timeout);
     this.log.logger.level = this.options.logLevel ?? config.operations.log.level;
     optimiseWasm(routesOf(config).some((route) => route.validateRequest ?? route.validateResponse));
