@@ -13,6 +13,8 @@ const BUSY = 50;
 const QUIET = 1;
 const SPENT_BUFFERS = 8 * 1024 * 1024;
 
+let steering = true;
+
 /**
  * Loading allocates much that lasts, and runs much code once. V8 takes that for heavy traffic: it grows the heap and
  * compiles that code, which costs 50 MB that it does not give back. So both are held off until `load` is done.
@@ -29,9 +31,21 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
   }
 }
 
-/** Optimising undici's HTTP parser takes 40 MB and saves little, whereas the schema validator gains much. */
-export function optimiseWasm(wanted: boolean): void {
-  setFlagsFromString(wanted ? "--wasm-tier-up --wasm-dynamic-tiering" : "--no-wasm-tier-up --no-wasm-dynamic-tiering");
+/** The flags bind every thread, so they give way to the parts that a config may add. */
+export function makeRoomFor(parts: { readonly validator: boolean; readonly saxon: boolean }): void {
+  // Optimising undici's HTTP parser takes 40 MB and saves little, but the validator is WebAssembly too.
+  const prefix = parts.validator ? "--" : "--no-";
+  setFlagsFromString(`${prefix}wasm-tier-up ${prefix}wasm-dynamic-tiering`);
+  // SaxonJS works hard in a thread of its own while this one looks quiet.
+  steering = !parts.saxon;
+}
+
+function heapFlags(busy: boolean): string {
+  if (!steering) return "--semi-space-growth-factor=2 --heap-growing-percent=0 --no-optimize-for-size";
+  if (!busy) return "--semi-space-growth-factor=1 --heap-growing-percent=10 --optimize-for-size";
+  const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
+  const factor = size <= YOUNG_HEAP * 0.6 ? 2 : 1;
+  return `--semi-space-growth-factor=${factor} --heap-growing-percent=100 --no-optimize-for-size`;
 }
 
 /** Left alone, the old heap grows fourfold between collections, even when all that fills it is scrapes. */
@@ -40,13 +54,8 @@ function growHeapWhenBusy(): void {
   let since = loadedAt;
   let collections = 0;
   let busy = false;
-  let current = "";
-  const steer = () => {
-    const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
-    const factor = busy && size <= YOUNG_HEAP * 0.6 ? 2 : 1;
-    const flags = `--semi-space-growth-factor=${factor} --heap-growing-percent=${busy ? 100 : 10} --${busy ? "no-" : ""}optimize-for-size`;
-    if (flags !== current) setFlagsFromString((current = flags));
-  };
+  let current = heapFlags(busy);
+  setFlagsFromString(current);
   new PerformanceObserver((list) => {
     const now = performance.now();
     if (now - since > 1000) {
@@ -55,7 +64,8 @@ function growHeapWhenBusy(): void {
     }
     collections += list.getEntries().filter(({ startTime }) => startTime >= loadedAt).length;
     busy ||= collections >= BUSY;
-    steer();
+    const flags = heapFlags(busy);
+    if (flags !== current) setFlagsFromString((current = flags));
   }).observe({ type: "gc" });
 }
 
