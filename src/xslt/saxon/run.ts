@@ -90,7 +90,7 @@ export class SaxonRun implements Run {
   }
 
   private makeJob(): Job {
-    const { input: { namespaces, ...input } = {}, params = {}, ...options } = this.options;
+    const { input: { namespaces, limits, fragment, within } = {}, params = {}, ...options } = this.options;
     const hasInput = this.retained > 0 || options.initialTemplate === undefined;
     if (hasInput) this.reader.end();
     const declared = Object.entries(params).filter(([name]) => this.declaredParams.includes(name.replace(/^\{\}/, "")));
@@ -98,7 +98,7 @@ export class SaxonRun implements Run {
       program: this.program,
       task: {
         bytes: hasInput ? Buffer.concat(this.chunks) : undefined,
-        input,
+        input: { limits, fragment, within },
         namespaces: namespaces && [...namespaces.bindings()],
         params: Object.fromEntries(declared.map(([name, value]) => [name, pack(value)])),
         cpuTime: options.cpuTime ?? DEFAULT_CPU_TIME,
