@@ -1,11 +1,15 @@
 /** The attributes and namespace declarations of one start tag. One of these serves every tag, so nothing is allocated. */
-import { AMPERSAND, GREATER, IN_VALUE, INCOMPLETE, isCharacterAt, LESS, SLASH, SPACE, STOP } from "./characters.js";
+import * as characters from "./characters.js";
 import { type Chunk, shorten } from "./chunk.js";
 import { LimitError } from "./errors.js";
 import { type Name, type Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./names.js";
-import { ESCAPED, WIDE } from "./nodes.js";
+import * as nodes from "./nodes.js";
 import { decodeRange } from "./references.js";
 import type { Spelling } from "./spellings.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { AMPERSAND, GREATER, IN_VALUE, INCOMPLETE, isCharacterAt, LESS, SLASH, SPACE, STOP } = characters;
+const { ESCAPED, WIDE } = nodes;
 
 export class Attributes {
   readonly names: Name[] = [];

@@ -1,8 +1,11 @@
 /** The bytes being scanned, and the checks that every kind of markup makes on them. */
-import { firstIllegal, INVALID, NAME, referenceEnd } from "./characters.js";
+import * as characters from "./characters.js";
 import { LimitError, XmlError } from "./errors.js";
 import type { XmlLimits } from "./options.js";
 import { type Spelling, spellingOf } from "./spellings.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { firstIllegal, INVALID, NAME, referenceEnd } = characters;
 
 const EMPTY = Buffer.alloc(0);
 const EMPTY_VIEW = new DataView(new ArrayBuffer(0));

@@ -1,7 +1,16 @@
 /** Grows a tree from what the scanner reads, building only what the projection asks for. */
-import { INK, SLASH } from "./characters.js";
-import { type Name, NO_NAME } from "./names.js";
-import {
+import * as characters from "./characters.js";
+import { type Name, NO_NAME, type Scope } from "./names.js";
+import * as nodes from "./nodes.js";
+import { XmlNode } from "./nodes.js";
+import type { InputOptions, Watcher } from "./options.js";
+import { Projection } from "./projection.js";
+import { decodeRange } from "./references.js";
+import { Scanner } from "./scanner.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { INK, SLASH } = characters;
+const {
   ATTRIBUTE,
   COMMENT,
   childElements,
@@ -19,12 +28,7 @@ import {
   TEXT,
   TEXT_ORDER_SHIFT,
   WIDE,
-  XmlNode,
-} from "./nodes.js";
-import type { InputOptions, Watcher } from "./options.js";
-import { Projection } from "./projection.js";
-import { decodeRange } from "./references.js";
-import { Scanner } from "./scanner.js";
+} = nodes;
 
 export interface ReaderOptions extends InputOptions {
   readonly watcher?: Watcher;
@@ -47,6 +51,7 @@ export const PLAIN_TREE: TreeOptions = {
   pieceSize: 8192,
 };
 
+const TreeNode = XmlNode;
 const { EVERYTHING, NOTHING } = Projection;
 const TRAILER = new Projection({ self: true, text: false, others: false, attributes: null, child: () => EVERYTHING });
 const MOST_DISTANCE = 1 << (30 - TEXT_ORDER_SHIFT);
@@ -92,7 +97,8 @@ export class Reader extends Scanner {
     this.within = options.within;
     this.single = options.fragment !== true && options.within === undefined;
     this.outerDepth = Math.max(options.watcher?.depth ?? 0, options.within === undefined ? 1 : 2);
-    this.document = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.leavesFrom = this.outerDepth;
+    this.document = this.parent = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
     this.document.flags = OPEN | PARSED;
     this.projection = options.within === undefined ? tree.projection : NOTHING;
   }
@@ -123,7 +129,7 @@ export class Reader extends Scanner {
     this.projection = projection;
     if (projection === NOTHING) this.nodes[depth] = null;
     else {
-      const element = this.element(name, attributes, this.parent, projection);
+      const element = this.element(name, attributes, this.parent, this.scope, projection);
       this.append(element);
       this.nodes[depth] = this.parent = element;
       this.last = null;
@@ -132,18 +138,54 @@ export class Reader extends Scanner {
     if (depth <= this.outerDepth) this.startOuter(name, attributes, this.base + end, empty);
   }
 
-  private element(name: Name, attributes: number, parent: XmlNode, { attributes: wanted }: Projection): XmlNode {
-    const element = new XmlNode(ELEMENT, name, parent, this.scope, this.order - attributes - 1);
+  protected override leaf(
+    name: Name,
+    attributes: number,
+    scope: Scope,
+    start: number,
+    end: number,
+    flags: number,
+  ): boolean {
+    if (attributes + 1 >= MOST_DISTANCE) return false;
+    if (this.openText !== null) this.closeText();
+    const projection = this.projection.child(name);
+    this.order += attributes + 2;
+    if (projection.self || projection.text) {
+      const element = this.element(name, attributes, this.parent, scope, projection);
+      element.flags = 0;
+      if (projection.text) this.fill(element, start, end, flags);
+      this.append(element);
+      if (this.tree.onElement !== null) this.tree.onElement(element);
+    }
+    this.order++;
+    return true;
+  }
+
+  private fill(leaf: XmlNode, start: number, end: number, flags: number): void {
+    leaf.data = this.chunk.data;
+    leaf.start = start;
+    leaf.end = end;
+    leaf.flags |= LEAF | (flags & (ESCAPED | WIDE)) | ((this.order - leaf.order) << TEXT_ORDER_SHIFT);
+  }
+
+  private element(
+    name: Name,
+    attributes: number,
+    parent: XmlNode,
+    scope: Scope,
+    { attributes: wanted }: Projection,
+  ): XmlNode {
+    const element = new TreeNode(ELEMENT, name, parent, scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
       if (wanted !== null && !wanted(this.attributes.names[index])) continue;
-      const attribute = new XmlNode(
+      const attribute = new TreeNode(
         ATTRIBUTE,
         this.attributes.names[index],
         element,
-        this.scope,
+        scope,
         element.order + 1 + index,
       );
       attribute.data = this.chunk.data;
@@ -166,7 +208,8 @@ export class Reader extends Scanner {
     }
     if (watcher === undefined || depth > watcher.depth) return;
     const element =
-      this.nodes[depth] ?? this.element(name, attributes, this.watched[depth - 1] ?? this.document, EVERYTHING);
+      this.nodes[depth] ??
+      this.element(name, attributes, this.watched[depth - 1] ?? this.document, this.scope, EVERYTHING);
     this.watched[depth] = element;
     const choice = watcher.start(element, depth, offset, empty);
     if (choice === "skip") this.projection = NOTHING;
@@ -215,7 +258,7 @@ export class Reader extends Scanner {
   }
 
   private leaveDocument(offset: number): void {
-    this.outside = this.parent = new XmlNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.outside = this.parent = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
     this.outsideOffset = offset;
     this.last = null;
     this.projection = TRAILER;
@@ -243,21 +286,13 @@ export class Reader extends Scanner {
     }
     const parent = this.parent;
     const distance = this.order - parent.order;
-    if (
-      this.last === null &&
-      this.chunk.data[end + 1] === SLASH &&
-      parent.kind === ELEMENT &&
-      distance < MOST_DISTANCE
-    ) {
-      parent.data = this.chunk.data;
-      parent.start = start;
-      parent.end = end;
-      parent.flags |= LEAF | (flags & (ESCAPED | WIDE)) | (distance << TEXT_ORDER_SHIFT);
-    } else this.append(this.range(TEXT, start, end, flags));
+    if (this.last === null && this.chunk.data[end + 1] === SLASH && parent.kind === ELEMENT && distance < MOST_DISTANCE)
+      this.fill(parent, start, end, flags);
+    else this.append(this.range(TEXT, start, end, flags));
   }
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
-    const node = new XmlNode(kind, NO_NAME, this.parent, this.scope, this.order);
+    const node = new TreeNode(kind, NO_NAME, this.parent, this.scope, this.order);
     node.data = this.chunk.data;
     node.start = start;
     node.end = end;
@@ -267,7 +302,7 @@ export class Reader extends Scanner {
 
   /** A node whose value is the range as it stands, apart from its line ends. */
   private literal(kind: number, name: Name, start: number, end: number): XmlNode {
-    const node = new XmlNode(kind, name, this.parent, this.scope, this.order);
+    const node = new TreeNode(kind, name, this.parent, this.scope, this.order);
     node.data = this.chunk.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
     return node;
   }
@@ -280,7 +315,7 @@ export class Reader extends Scanner {
   private addPiece(piece: XmlNode, bytes: number): void {
     let text = this.openText;
     if (text === null) {
-      text = this.openText = new XmlNode(TEXT, NO_NAME, this.parent, this.scope, this.order);
+      text = this.openText = new TreeNode(TEXT, NO_NAME, this.parent, this.scope, this.order);
       text.flags = OPEN | PIECES;
       text.first = piece;
     } else {

@@ -1,21 +1,11 @@
 /** Where nodes are sent to be written or built, and the namespace fix-up that both need. */
 import { OutputError } from "./errors.js";
 import { Name, Scope, XML_NAMESPACE } from "./names.js";
-import {
-  ATTRIBUTE,
-  COMMENT,
-  DOCUMENT,
-  ELEMENT,
-  LEAF,
-  NAMESPACE,
-  OPEN,
-  ownValue,
-  PENDING,
-  PI,
-  RAW,
-  TEXT,
-  type XmlNode,
-} from "./nodes.js";
+import type { XmlNode } from "./nodes.js";
+import * as nodes from "./nodes.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, LEAF, NAMESPACE, OPEN, ownValue, PENDING, PI, RAW, TEXT } = nodes;
 
 /** The methods that give a boolean give false, and do nothing, when there is no start tag to add to. */
 export interface Receiver {

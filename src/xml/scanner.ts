@@ -5,7 +5,16 @@
  */
 import { isUtf8 } from "node:buffer";
 import { Attributes } from "./attributes.js";
-import {
+import * as characters from "./characters.js";
+import { Chunk, shorten } from "./chunk.js";
+import { LimitError, XmlError } from "./errors.js";
+import { type Name, Scope } from "./names.js";
+import { ESCAPED, WIDE } from "./nodes.js";
+import { type InputOptions, withDefaults, type XmlLimits } from "./options.js";
+import { documentStart, type Spelling } from "./spellings.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const {
   AMPERSAND,
   BANG,
   BRACKET,
@@ -21,13 +30,7 @@ import {
   SPACE,
   STOP,
   wholeCharacters,
-} from "./characters.js";
-import { Chunk, shorten } from "./chunk.js";
-import { LimitError, XmlError } from "./errors.js";
-import { type Name, Scope } from "./names.js";
-import { ESCAPED, WIDE } from "./nodes.js";
-import { type InputOptions, withDefaults, type XmlLimits } from "./options.js";
-import { documentStart, type Spelling } from "./spellings.js";
+} = characters;
 
 /** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
 const LONG_TOKEN = 2048;
@@ -42,6 +45,8 @@ export abstract class Scanner {
   protected depth = 0;
   protected scope: Scope;
   protected stopped = false;
+  /** `leaf` is tried for elements that are inside this many others. */
+  protected leavesFrom = 0x3fffffff;
 
   private readonly limits: XmlLimits;
   private readonly fragment: boolean;
@@ -75,6 +80,17 @@ export abstract class Scanner {
   protected abstract endElement(start: number): void;
   /** `flags` are ESCAPED, WIDE and INK. Unless `whole`, a section or another piece may continue the text. */
   protected abstract text(start: number, end: number, flags: number, whole: boolean): void;
+  /** An element with nothing in it but text that is not blank. False asks for it by the other callbacks instead. */
+  protected leaf(
+    _name: Name,
+    _attributes: number,
+    _scope: Scope,
+    _start: number,
+    _end: number,
+    _flags: number,
+  ): boolean {
+    return false;
+  }
   protected abstract section(start: number, end: number): void;
   protected abstract comment(start: number, end: number): void;
   protected abstract instruction(target: Name, start: number, end: number): void;
@@ -237,6 +253,10 @@ export abstract class Scanner {
       this.hasRoot = true;
     }
     if (depth >= this.limits.depth) throw new LimitError("depth", this.limits.depth);
+    if (depth >= this.leavesFrom && !empty) {
+      const after = this.leafEnd(data, at + 1, end, spelling, name, attributes, scope);
+      if (after > 0) return after;
+    }
     this.open[depth] = spelling;
     this.outerScopes[depth] = this.scope;
     this.scope = scope;
@@ -246,6 +266,34 @@ export abstract class Scanner {
     this.startElement(name, attributes, at + 1, empty);
     if (empty && !this.stopped) this.close(at + 1);
     return at + 1;
+  }
+
+  /** Most elements hold only plain text, and are read here in one go. Gives 0 for any other. */
+  private leafEnd(
+    data: Buffer,
+    start: number,
+    end: number,
+    spelling: Spelling,
+    name: Name,
+    attributes: number,
+    scope: Scope,
+  ): number {
+    let at = start;
+    let flags = 0;
+    for (let kind = 0; at < end && ((kind = IN_TEXT[data[at]]) & STOP) === 0; at++) flags |= kind;
+    const close = at + 2 + spelling.length;
+    if (
+      close + 3 > end ||
+      data[at] !== LESS ||
+      data[at + 1] !== SLASH ||
+      data[close] !== GREATER ||
+      (flags & INK) === 0
+    )
+      return 0;
+    if (!spelling.standsAt(this.chunk.view, at + 2) || !this.leaf(name, attributes, scope, start, at, flags)) return 0;
+    this.previous = spelling;
+    this.previousWasEnd = true;
+    return close + 1;
   }
 
   private endTag(data: Buffer, start: number, end: number): number {

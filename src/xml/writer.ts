@@ -3,10 +3,14 @@
  * that it was last written in; and input that needs no escaping is copied as bytes.
  */
 import { type Name, Scope } from "./names.js";
-import { ESCAPED, ownValue, type XmlNode } from "./nodes.js";
+import type { XmlNode } from "./nodes.js";
+import * as nodes from "./nodes.js";
 import { checkCharacters, Markup, Output } from "./output.js";
 import { attributeName, copyNode, elementScope, type Receiver, withNamespace } from "./receiver.js";
 import { escapeAttribute } from "./references.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { ESCAPED, ownValue } = nodes;
 
 /** An element's tags, when it is written in `outer` with `namespaces`. */
 export class Tags {

@@ -1,5 +1,7 @@
 /** Sources of items for a loop that can wait. Each tells release what it has still to give. */
-import { DOCUMENT, ELEMENT, firstChild, OPEN, PENDING, type XmlNode } from "../../xml/nodes.js";
+
+import type { XmlNode } from "../../xml/nodes.js";
+import * as nodes from "../../xml/nodes.js";
 import type { Demand } from "../analyze/demand.js";
 import { type Route, type RouteStep, stepsOf } from "../analyze/routes.js";
 import type { Item } from "../values/items.js";
@@ -7,6 +9,9 @@ import type { Items, PredicateTest } from "./compiled.js";
 import type { Context } from "./context.js";
 import type { Holder, Marker } from "./marker.js";
 import { mayPass } from "./node-tests.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { DOCUMENT, ELEMENT, firstChild, OPEN, PENDING } = nodes;
 
 export abstract class Source implements Holder {
   /** Found and not yet given, from `index` on. */

@@ -1,20 +1,7 @@
 /** The first half of release: runs demands over the input tree, and marks what they reach. */
 import { NO_NAME } from "../../xml/names.js";
-import {
-  ATTRIBUTE,
-  COMMENT,
-  KEPT,
-  KEPT_WHOLE,
-  LEAF,
-  NAMESPACE,
-  nextInSubtree,
-  OPEN,
-  PI,
-  ROOTED,
-  rootOf,
-  TEXT,
-  XmlNode,
-} from "../../xml/nodes.js";
+import * as nodes from "../../xml/nodes.js";
+import { XmlNode } from "../../xml/nodes.js";
 import { type Demand, type Move, move } from "../analyze/demand.js";
 import type { Escapes } from "../analyze/escapes.js";
 import { ANY_NODE } from "../analyze/node-tests.js";
@@ -23,6 +10,9 @@ import type { Context } from "./context.js";
 import { mayPass } from "./node-tests.js";
 import { sizeOf } from "./sweep.js";
 import { type Total, totalAt } from "./totals.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { ATTRIBUTE, COMMENT, KEPT, KEPT_WHOLE, LEAF, NAMESPACE, nextInSubtree, OPEN, PI, ROOTED, rootOf, TEXT } = nodes;
 
 /** Something that the stylesheet has in hand, which knows what it will still read. */
 export interface Holder {

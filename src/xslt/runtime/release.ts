@@ -12,8 +12,8 @@ export class Release {
   /** Bytes in the tree after the last release, and bytes read since. */
   private kept = 0;
   private unswept = 0;
-  /** The last release found that what is held is growing. */
-  private futile = false;
+  /** How many times `kept` to read before the next release: more while releases achieve little. */
+  private patience = 1;
 
   constructor(
     private readonly context: Context,
@@ -31,12 +31,12 @@ export class Release {
 
   /** The stylesheet has moved on, so what it needs may have changed. */
   progressed(): void {
-    this.futile = false;
+    this.patience = 1;
   }
 
   /** A release costs as much as it keeps, so waiting in proportion to that keeps the total linear. */
   get isDue(): boolean {
-    return this.unswept >= Math.max(LEAST_INTERVAL, this.futile ? 8 * this.kept : this.kept);
+    return this.unswept >= Math.max(LEAST_INTERVAL, this.patience * this.kept);
   }
 
   /** Whether enough has been read for another release to be worth forcing, so that holding just under a limit is not quadratic. */
@@ -61,9 +61,9 @@ export class Release {
     marker.finish();
     context.inBackground = false;
     context.site = site;
-    const kept = sweep(document, this.executable.countsSiblings);
+    const { kept, dropped } = sweep(document, this.executable.countsSiblings);
     const share = (kept - this.kept) / this.unswept;
-    this.futile = share > 1 / 16;
+    this.patience = share > 1 / 16 ? (dropped > kept / 4096 ? 8 : 64) : 1;
     // Above this share, leaving the chunks in place costs less than a string for each value would.
     if (!(share > 1 / 4)) detach(document);
     this.kept = kept;

@@ -1,6 +1,10 @@
 /** The second half of release: unlinks what was not marked, and measures the rest. */
 import type { Name } from "../../xml/names.js";
-import { ELEMENT, GAP, KEPT, KEPT_WHOLE, nextInSubtree, OPEN, ownValue, type XmlNode } from "../../xml/nodes.js";
+import type { XmlNode } from "../../xml/nodes.js";
+import * as nodes from "../../xml/nodes.js";
+
+// V8 folds a local constant into the code, but looks an import up at each use.
+const { ELEMENT, GAP, KEPT, KEPT_WHOLE, nextInSubtree, OPEN, ownValue } = nodes;
 
 /** For a node flagged GAP: how many elements of each name were released between it and the sibling before it. */
 export const gaps = new WeakMap<XmlNode, Map<Name, number>>();
@@ -17,8 +21,15 @@ export function sizeOf(node: XmlNode): number {
   return size;
 }
 
-/** Gives the size of what is left. The reader appends after an open node's last child, so that one always stays. */
-export function sweep(node: XmlNode, countGaps: boolean, inWhole = false): number {
+/** Gives the size of what is left, and how many subtrees went. */
+export function sweep(document: XmlNode, countGaps: boolean): { kept: number; dropped: number } {
+  const outcome = { kept: 0, dropped: 0 };
+  outcome.kept = sweepBelow(document, countGaps, false, outcome);
+  return outcome;
+}
+
+/** The reader appends after an open node's last child, so that one always stays. */
+function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome: { dropped: number }): number {
   const whole = inWhole || (node.flags & KEPT_WHOLE) !== 0;
   node.flags &= ~(KEPT | KEPT_WHOLE);
   let size = sizeOf(node);
@@ -36,9 +47,10 @@ export function sweep(node: XmlNode, countGaps: boolean, inWhole = false): numbe
         child.flags |= GAP;
         gap = null;
       }
-      size += sweep(child, countGaps, whole);
+      size += sweepBelow(child, countGaps, whole, outcome);
       continue;
     }
+    outcome.dropped++;
     if (countGaps) {
       gap = withGapOf(child, gap ?? new Map());
       if (child.kind === ELEMENT) gap.set(child.name, (gap.get(child.name) ?? 0) + 1);
