@@ -4,11 +4,12 @@ import type { XmlNode } from "../../xml/nodes.js";
 import * as nodes from "../../xml/nodes.js";
 import type { Demand } from "../analyze/demand.js";
 import { type Route, type RouteStep, stepsOf } from "../analyze/routes.js";
+import type { NodeTest } from "../types.js";
 import type { Item } from "../values/items.js";
 import type { Items, PredicateTest } from "./compiled.js";
 import type { Context } from "./context.js";
 import type { Holder, Marker } from "./marker.js";
-import { mayPass } from "./node-tests.js";
+import { interned, mayPass } from "./node-tests.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { DOCUMENT, ELEMENT, firstChild, OPEN, PENDING } = nodes;
@@ -57,6 +58,8 @@ export class List extends Source {
 interface Level {
   readonly parent: XmlNode;
   steps: readonly RouteStep[];
+  /** Set if passing this test is all that it takes to be selected. */
+  readonly test: NodeTest | null;
   last: XmlNode | null;
   /** For each predicate of the route, how many of these children it has been tried on. */
   readonly positions: number[];
@@ -77,6 +80,8 @@ function offsetsOf(route: Route): Map<RouteStep, number> {
   }
   return offsets;
 }
+
+const wantsText = ({ test }: RouteStep): boolean => test.kind !== "element";
 
 const NO_POSITIONS: number[] = [];
 
@@ -99,6 +104,20 @@ export class Cursor extends Source {
     this.finished = start === null;
   }
 
+  /** The usual case, a run of children that are tried against one plain last step, needs none of `search`. */
+  override next(): Item | undefined {
+    const { levels } = this;
+    const level =
+      levels !== null && levels.length > 0 && this.index === this.found.length ? levels[levels.length - 1] : null;
+    if (level !== null && level.test !== null && level.last !== null) {
+      for (let child = level.last.next; child !== null; child = child.next) {
+        level.last = child;
+        if (mayPass(child, level.test)) return child;
+      }
+    }
+    return super.next();
+  }
+
   protected override search(): void {
     if (this.index === this.found.length) {
       for (; this.index > 0; this.index--) (this.found as Item[]).pop();
@@ -116,7 +135,7 @@ export class Cursor extends Source {
       return;
     }
     const { parent, steps, last } = level;
-    const child = last === null ? firstChild(parent) : last.next;
+    const child = last !== null ? last.next : steps.some(wantsText) ? firstChild(parent) : parent.first;
     if (child === null) {
       if (
         parent.flags & OPEN &&
@@ -187,7 +206,15 @@ export class Cursor extends Source {
     if (this.attributes !== null) found.push(...[...new Set(this.attributes)].sort((a, b) => a.order - b.order));
     if (this.inner !== null && (node.kind === ELEMENT || node.kind === DOCUMENT)) {
       const positions = this.tests.length === 0 ? NO_POSITIONS : this.tests.map(() => 0);
-      this.levels!.push({ parent: node, steps: this.inner, last: null, positions });
+      const [{ axis, test, predicates, next }] = this.inner;
+      const plain = this.inner.length === 1 && axis === "child" && predicates.length === 0 && next === null;
+      this.levels!.push({
+        parent: node,
+        steps: this.inner,
+        test: plain ? interned(test) : null,
+        last: null,
+        positions,
+      });
     }
   }
 
