@@ -12,10 +12,11 @@ import type { Credentials, Limits } from "../gateway/model.js";
 import { GatewayError } from "../soap/errors.js";
 import { EMPTY } from "../soap/stage.js";
 import { isMapping } from "./conform.js";
-import { bindProcedure, createDatabase, databaseKinds, databaseRouteKeys } from "./database.js";
-import { loadCredentials } from "./operations.js";
+import { bindProcedure, createDatabase } from "./database.js";
+import { databaseKinds, databaseRouteKeys } from "./database-keys.js";
 import type { Place } from "./place.js";
 import { type BackendSettings, dialectKeys, type HttpKeys, type RouteSettings } from "./schema.js";
+import { loadCredentials } from "./security.js";
 
 type DatabaseKind = keyof typeof databaseKinds;
 

@@ -10,7 +10,7 @@ export interface Check {
   /** False: violations are only reported. */
   readonly enforce: boolean;
   /** Takes a whole envelope in UTF-8, and whether it came with attachments. Rejects if it could reach no verdict. */
-  run(envelope: Buffer, attachments?: boolean): Promise<Violation[]>;
+  run(envelope: Buffer, attachments?: boolean, isWanted?: () => boolean): Promise<Violation[]>;
 }
 
 export interface Validation {
@@ -70,8 +70,8 @@ export class Validations {
       // With a schema of the operator's own, all that counts of the contract is the names in the Body.
       const names = { bodies: full.bodies?.map((body) => body.map(({ name }) => ({ name }))), headers: [] };
       const expectation = setting.schema === undefined ? full : names;
-      const run = (envelope: Buffer, attachments?: boolean) =>
-        validator.validate(envelope, { ...expectation, attachments });
+      const run: Check["run"] = (envelope, attachments, isWanted) =>
+        validator.validate(envelope, { ...expectation, attachments }, isWanted);
       validation[direction] = { enforce: setting[direction] === "enforce", run };
     }
     return validation;

@@ -8,8 +8,6 @@ import { isUrl } from "../contract/sources.js";
 import { type Validation, Validations } from "./contract-checks.js";
 import { routesOf } from "./contract-routes.js";
 
-export type { Check, Validation } from "./contract-checks.js";
-
 const mode = z.enum(["enforce", "report", "off"]);
 
 const validate = z

@@ -12,8 +12,6 @@ import type { DatabaseSettings, ProcedureSettings } from "./database-keys.js";
 import type { Place } from "./place.js";
 import { splitName } from "./values.js";
 
-export { databaseKinds, databaseRouteKeys } from "./database-keys.js";
-
 const ADAPTERS = {
   postgres: () => import("../backends/postgres.js"),
   mysql: () => import("../backends/mysql.js"),

@@ -6,8 +6,6 @@ import { z } from "zod";
 import type { Place } from "./place.js";
 import { count, duration, flag, text } from "./values.js";
 
-export { credentialKeys, loadCredentials, loadGuard, securityKeys } from "./security.js";
-
 export interface Address {
   readonly host: string;
   readonly port: number;

@@ -1,6 +1,6 @@
 /** From the config file's bytes to checked settings. */
 import { resolve } from "node:path";
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { decodeText } from "../xml/encodings.js";
 import { conform, isMapping } from "./conform.js";
 import { type Findings, type Key, Place, type Problem } from "./place.js";
@@ -84,11 +84,21 @@ function parse(findings: Findings, place: Place): unknown {
       if (!seen.has(line)) place.report({ severity: "error", file, line, message: `not valid YAML: ${message}`, hint });
       seen.add(line);
     }
+    keepSpellings(document);
     return document.errors.length > 0 ? undefined : document.toJS();
   } catch (error) {
     const hint = (error as Error).name === "XmlError" ? "Save it as UTF-8, or as UTF-16 with a mark." : undefined;
     return place.problem(`cannot be read: ${(error as Error).message}`, hint);
   }
+}
+
+/** YAML reads 007 as 7, 1.10 as 1.1 and the SQLSTATE 22E01 as 220. Every key that takes a number takes its text too. */
+function keepSpellings(document: Document): void {
+  visit(document, {
+    Scalar(_key, node) {
+      if (typeof node.value === "number" && String(node.value) !== node.source) node.value = node.source;
+    },
+  });
 }
 
 function offsetOf(document: Document, keys: readonly Key[]): number {

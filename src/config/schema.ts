@@ -3,9 +3,10 @@ import { z } from "zod";
 import { RESERVED_HEADERS } from "../gateway/http-headers.js";
 import { isNCName } from "../xml/names.js";
 import { routeContractKeys, serviceContractKeys } from "./contract.js";
-import { databaseKinds, databaseRouteKeys } from "./database.js";
+import { databaseKinds, databaseRouteKeys } from "./database-keys.js";
 import { capacitySchema, limitsSchema } from "./limits.js";
-import { credentialKeys, operationsKeys, securityKeys } from "./operations.js";
+import { operationsKeys } from "./operations.js";
+import { credentialKeys, securityKeys } from "./security.js";
 import { count, duration, elementName, flag, oneOrMore, text, wholeNumber } from "./values.js";
 
 const path = z.string("expected a path").min(1, "expected a path");

@@ -3,10 +3,9 @@ import { z } from "zod";
 import type { Credentials } from "../gateway/model.js";
 import { Authenticator, basicAuthorization, securityHeader } from "../soap/security.js";
 import type { Place } from "./place.js";
-import { duration, flag, oneOrMore } from "./values.js";
+import { duration, flag, oneOrMore, text } from "./values.js";
 
-// YAML would read 007 as 7 and 1e3 as 1000, so a number is refused rather than turned into text.
-const password = z.string("expected a password in quotes").min(1, "expected a password that is not empty");
+const password = text.pipe(z.string().min(1, "expected a password that is not empty"));
 const users = z
   .record(z.string().min(1), password)
   .refine((entries) => Object.keys(entries).length > 0, "expected at least one user")

@@ -7,11 +7,12 @@ import { expandedName } from "../soap/roles.js";
 import { XsltError } from "../xslt/errors.js";
 import { compilePicks } from "../xslt/pick.js";
 import type { Backends } from "./backends.js";
-import { type BoundRoute, bindContract, type Check } from "./contract.js";
+import { type BoundRoute, bindContract } from "./contract.js";
+import type { Check } from "./contract-checks.js";
 import { loosest } from "./limits.js";
-import { loadGuard } from "./operations.js";
 import type { Place } from "./place.js";
 import type { RouteSettings, ServiceSettings, Settings } from "./schema.js";
+import { loadGuard } from "./security.js";
 import type { Stylesheets } from "./stylesheets.js";
 import { splitName } from "./values.js";
 
@@ -117,7 +118,7 @@ async function loadRoute(bound: BoundRoute<RouteSettings>, service: Parent, plac
     params: settings.params ?? {},
     headerParams: Object.entries(settings.headerParams ?? {}).map(([param, header]) => [param, header.toLowerCase()]),
     picks,
-    unwrap: await around.stylesheets.unwrap(),
+    copy: await around.stylesheets.copy(),
     limits,
     ...binding,
     backendAction: settings.backendAction?.replaceAll("{operation}", () => operation?.name ?? name),
@@ -156,8 +157,7 @@ function validatorOf(check: Check | undefined): Validator | undefined {
   return (
     check && {
       enforce: check.enforce,
-      validate: async (envelope, attachments) =>
-        describeViolations(await check.run(envelope, attachments)) || undefined,
+      validate: async (...message) => describeViolations(await check.run(...message)) || undefined,
     }
   );
 }

@@ -12,15 +12,14 @@ const CHAINS = ["request", "response", "fault"] as const;
 
 export type Chains = Record<(typeof CHAINS)[number], Stylesheet[]>;
 
-/** A copy, unlike the bytes themselves, carries every namespace in scope. */
-const UNWRAP = `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+const COPY = `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:template match="/"><xsl:copy-of select="node()"/></xsl:template>
 </xsl:stylesheet>`;
 
 export class Stylesheets {
   readonly compileOptions = new Map<Stylesheet, CompileOptions>();
   private readonly compiled = new Map<string, Promise<Stylesheet>>();
-  private unwrapper: Promise<Stylesheet> | undefined;
+  private copier: Promise<Stylesheet> | undefined;
 
   constructor(
     private readonly root: Place,
@@ -28,9 +27,9 @@ export class Stylesheets {
     private readonly tempDir: string,
   ) {}
 
-  unwrap(): Promise<Stylesheet> {
+  copy(): Promise<Stylesheet> {
     const { tempDir } = this;
-    return (this.unwrapper ??= compile(this.root.resolve("(unwrap).xsl"), { text: UNWRAP, tempDir }));
+    return (this.copier ??= compile(this.root.resolve("(copy).xsl"), { text: COPY, tempDir }));
   }
 
   /** `shared` says that the settings stand for many routes, whose stylesheets need not all use every parameter. */

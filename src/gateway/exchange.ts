@@ -45,6 +45,8 @@ export class Exchange implements Swept {
   target!: Target;
   admission: Admission | undefined;
   picked: ReadonlyMap<string, string | null> | undefined;
+  /** Set by a reply that has come ahead of the picked values. */
+  whenPicked: (() => void) | undefined;
 
   backend: BackendCall | undefined;
   reply: ReplyLeg | undefined;

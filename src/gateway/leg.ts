@@ -67,6 +67,10 @@ export abstract class Leg implements TransformFlow, Producer {
     return this.exchange.limits;
   }
 
+  get copy(): Stylesheet {
+    return this.exchange.route!.copy;
+  }
+
   get tempDir(): string {
     return this.exchange.host.plan.tempDir;
   }
@@ -180,9 +184,10 @@ export abstract class Leg implements TransformFlow, Producer {
     const approve = async (whole: Buffer) => {
       let wrong: string | undefined;
       try {
-        wrong = await validator.validate(transcodeLast(new Transcoder(encoding), whole), this.unpack !== undefined);
+        const envelope = transcodeLast(new Transcoder(encoding), whole);
+        wrong = await validator.validate(envelope, this.unpack !== undefined, () => !this.over);
       } catch (error) {
-        if (validator.enforce) throw error;
+        if (validator.enforce || this.over) throw error;
         this.exchange.notice("validation", `the ${what} could not be validated: ${(error as Error).message}`);
       }
       if (wrong === undefined) return;

@@ -60,8 +60,8 @@ export interface Route extends Part {
   readonly headerParams: readonly (readonly [param: string, header: string])[];
   /** Values read from the request, for the response and fault stylesheets. */
   readonly picks: Picks | undefined;
-  /** Takes the Body's content out, for a back end or a substitute that wants bare XML. */
-  readonly unwrap: Stylesheet;
+  /** Copies its document. Unlike the bytes themselves, a copy keeps its namespaces wherever it is put. */
+  readonly copy: Stylesheet;
   readonly limits: Limits;
   readonly backend: Backend;
   readonly target: Target;
@@ -111,5 +111,5 @@ export interface Validator {
   /** False only reports. */
   readonly enforce: boolean;
   /** Takes a whole envelope in UTF-8. Gives what is wrong with it, in words fit for the client, or undefined. */
-  validate(envelope: Buffer, attachments: boolean): Promise<string | undefined>;
+  validate(envelope: Buffer, attachments: boolean, isWanted: () => boolean): Promise<string | undefined>;
 }

@@ -1,5 +1,6 @@
 /** The values of a stylesheet's parameters. Only those that it declares are worked out. */
 import type { Head } from "../soap/head.js";
+import { headerText } from "../soap/media.js";
 import { childElements, type XmlNode } from "../xml/nodes.js";
 import { parseXml } from "../xml/reader.js";
 import { serialize } from "../xml/writer.js";
@@ -41,7 +42,8 @@ function paramValue(name: string, exchange: Exchange, head: Head | undefined): P
   const builtIn = BUILT_IN_PARAMS.get(name);
   if (builtIn !== undefined) return builtIn(exchange, head);
   const header = route!.headerParams.find(([param]) => param === name)?.[1];
-  const given = header === undefined ? picked?.get(name) : single(request.headers[header]);
+  const sent = header && single(request.headers[header]);
+  const given = header === undefined ? picked?.get(name) : sent && headerText(sent);
   return given ?? (Object.hasOwn(route!.params, name) ? route!.params[name] : undefined);
 }
 

@@ -7,7 +7,7 @@ import { GatewayError } from "../soap/errors.js";
 import { convertFault, faultStatus, writeError } from "../soap/faults.js";
 import { changes, type Edits, frameOf, newFrame } from "../soap/frame.js";
 import { type Head, invalidEnvelope } from "../soap/head.js";
-import { HoldBack, HoldWhole } from "../soap/hold.js";
+import { Gate, HoldBack, HoldWhole } from "../soap/hold.js";
 import { actionParameter, contentTypeOf, isXmlType, type Label, parseMediaType } from "../soap/media.js";
 import { EMPTY, type Stage } from "../soap/stage.js";
 import { LimitError } from "../xml/errors.js";
@@ -78,13 +78,27 @@ export class ReplyLeg extends Leg {
     this.state = "open";
     const { bodySize } = this.limits;
     if (Number(headers["content-length"]) > bodySize) throw new LimitError("bodySize", bodySize);
-    const tail = this.decompressed(headers, "backendResponse");
+    let tail = this.decompressed(headers, "backendResponse");
+    // It is held, not paused: a back end that answers as it reads would stop reading the request.
+    if (this.chosen.picks !== undefined && this.exchange.picked === undefined) {
+      tail = tail.pipe(new Gate(this, () => this.untilPicked()));
+    }
     if (this.reply.content === "soap") this.readEnvelope(tail, media);
     else if (media.type.includes("html")) throw invalidEnvelope("It is an HTML page.");
     else {
       this.media = media;
       this.wrap(this.reply.headers ? tail.pipe(new Transcode(this, media.parameters.get("charset"))) : tail);
     }
+  }
+
+  /** Picks are known only at the request's end, which must now be read though the back end wants no more of it. */
+  private untilPicked(): Promise<void> {
+    const { exchange } = this;
+    return new Promise((resolve) => {
+      if (exchange.picked !== undefined) return resolve();
+      exchange.whenPicked = resolve;
+      exchange.backend!.drain();
+    });
   }
 
   private relayStatus(): void {

@@ -99,7 +99,10 @@ export class RequestLeg extends Leg {
       const document =
         route.scope === "body" ? { input: bodyInput(this, head) } : { input: { limits }, lastChild: head.version.body };
       const options = { ...document, retained: limits.retained, cpuTime: limits.cpuTime };
-      const found = (values: object) => (exchange.picked = new Map(Object.entries(values)));
+      const found = (values: object) => {
+        exchange.picked = new Map(Object.entries(values));
+        exchange.whenPicked?.();
+      };
       tail = tail.pipe(new Pick(this, route.picks, options, head.encoding, found));
     }
     this.transform(head, tail, admission?.blocks ?? NO_BLOCKS);
@@ -132,7 +135,7 @@ export class RequestLeg extends Leg {
   /** Makes an envelope what the back end takes. */
   private adapt(head: Head, tail: Stage, consumed: readonly XmlNode[], state: "as sent" | "checked" | "unchecked") {
     if (this.exchange.target.soap === "none") {
-      this.send(transformToBare(this, inUtf8(this, tail, head.encoding), [this.chosen.unwrap], head));
+      this.send(transformToBare(this, inUtf8(this, tail, head.encoding), [], head));
       return;
     }
     const edits = this.editsFor(head, consumed);

@@ -16,6 +16,8 @@ import type { Run, RunOptions, RunSummary, Sink, Stylesheet } from "../xslt/styl
 import { fromOutput } from "./failures.js";
 
 export interface TransformFlow extends Flow {
+  /** A stylesheet that copies its document. */
+  readonly copy: Stylesheet;
   runOptions(stylesheet: Stylesheet, input: InputOptions, embedIn: Scope | undefined): RunOptions;
 }
 
@@ -35,7 +37,7 @@ class Transform extends Stage {
     flow: TransformFlow,
     readonly stylesheet: Stylesheet,
     input: InputOptions,
-    embedIn: Scope | undefined,
+    readonly embedIn: Scope | undefined,
   ) {
     super(flow);
     this.run = stylesheet.start(flow.runOptions(stylesheet, input, embedIn), new Output(this, flow));
@@ -110,6 +112,10 @@ class Output implements Sink {
   }
 }
 
+/** Markup that is written as text cannot undeclare an envelope's default namespace, and would fall into it. */
+const wouldCapture = (embedIn: Scope | undefined, writer: Stylesheet): boolean =>
+  !writer.writesXml && Boolean(embedIn?.lookup(""));
+
 function chain(
   flow: TransformFlow,
   tail: Stage,
@@ -120,8 +126,9 @@ function chain(
   const stages: Transform[] = [];
   for (const stylesheet of stylesheets) {
     const previous = stages.at(-1);
-    const between = previous && { limits: flow.limits, fragment: embedIn !== undefined, namespaces: embedIn };
-    const stage = (previous ?? tail).pipe(new Transform(flow, stylesheet, between ?? input, embedIn));
+    const between = previous && { limits: flow.limits, fragment: embedIn !== undefined, namespaces: previous.embedIn };
+    const scope = wouldCapture(embedIn, stylesheet) ? embedIn!.declare("", "") : embedIn;
+    const stage = (previous ?? tail).pipe(new Transform(flow, stylesheet, between ?? input, scope));
     stage.source = previous?.stylesheet;
     stages.push(stage);
   }
@@ -151,7 +158,8 @@ export function transformBody(
   head: Head | undefined,
   frame: Frame,
 ): Stage {
-  const stages = chain(flow, tail, stylesheets, bodyInput(flow, head), frame.scope);
+  const all = wouldCapture(frame.scope, stylesheets.at(-1)!) ? [...stylesheets, flow.copy] : stylesheets;
+  const stages = chain(flow, tail, all, bodyInput(flow, head), frame.scope);
   const [first] = stages;
   const last = stages.at(-1)!;
   first.trailerVersion = frame.version;
@@ -161,16 +169,24 @@ export function transformBody(
   return content.pipe(new Enclose(flow, frame, trailer));
 }
 
-/** Body scope, giving whatever the last stylesheet writes, for a back end that speaks no SOAP. */
+/** Body scope, giving what the last stylesheet writes, or with none the Body's content, for a back end that speaks no SOAP. */
 export function transformToBare(
   flow: TransformFlow,
   tail: Stage,
   stylesheets: readonly Stylesheet[],
   head: Head,
 ): Stage {
-  const stages = chain(flow, tail, stylesheets, bodyInput(flow, head), Scope.EMPTY);
+  const stages = chain(
+    flow,
+    tail,
+    stylesheets.length > 0 ? stylesheets : [flow.copy],
+    bodyInput(flow, head),
+    Scope.EMPTY,
+  );
+  const last = stages.at(-1)!;
   stages[0].trailerVersion = head.version;
-  return stages.at(-1)!;
+  if (stylesheets.at(-1)?.writesXml) last.shape = "elements";
+  return last;
 }
 
 /** Passes a message on while it reads values from it, and lets it end only when it has them. */

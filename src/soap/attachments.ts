@@ -15,6 +15,8 @@ const XOP = "application/xop+xml";
 
 const bareId = (id: string | undefined): string | undefined => id?.trim().replace(/^cid:|^<|>$/g, "");
 
+const idOf = (part: PartToken): string | undefined => bareId(part.fields.get("content-id")) || undefined;
+
 /** Takes what follows the root part, once the root has gone on. */
 interface Remainder {
   take(token: Token): boolean;
@@ -136,8 +138,12 @@ export class Unpack extends Stage implements Resource {
   }
 
   private take(token: Token): boolean {
-    if (this.remainder !== undefined) return this.remainder.take(token);
     if (this.root === undefined) return this.takeAhead(token);
+    // A peer that looks parts up by their id could take this one, which nothing has read, for the envelope.
+    if (token.kind === "part" && idOf(token) !== undefined && idOf(token) === idOf(this.root)) {
+      throw malformedPackage("A second part has the root part's Content-ID.");
+    }
+    if (this.remainder !== undefined) return this.remainder.take(token);
     if (token.kind === "content") return this.next.write(token.bytes);
     this.waiting = token;
     this.next.end(EMPTY);
@@ -147,8 +153,7 @@ export class Unpack extends Stage implements Resource {
   private takeAhead(token: Token): boolean {
     if (token.kind === "close") throw malformedPackage("The multipart body has no root part.");
     if (token.kind === "part") {
-      if (this.start === undefined || this.start === bareId(token.fields.get("content-id")))
-        return this.takeRoot(token);
+      if (this.start === undefined || this.start === idOf(token)) return this.takeRoot(token);
       this.partsAhead++;
     }
     const { spool } = this.flow.limits;

@@ -19,12 +19,6 @@ abstract class Holder extends Stage implements Resource {
     this.retained += chunk.length;
   }
 
-  protected keepWithinLimit(chunk: Buffer): void {
-    const { retained } = this.flow.limits;
-    if (this.retained + chunk.length > retained) throw new LimitError("retained", retained);
-    this.keep(chunk);
-  }
-
   protected take(last: Buffer): Buffer {
     if (this.retained === 0) return last;
     if (last.length > 0) this.chunks.push(last);
@@ -59,8 +53,18 @@ export class HoldBack extends Holder {
   }
 }
 
+/** Keeps all of a message, under `limits.retained`. */
+abstract class WholeHolder extends Holder {
+  write(chunk: Buffer): boolean {
+    const { retained } = this.flow.limits;
+    if (this.retained + chunk.length > retained) throw new LimitError("retained", retained);
+    this.keep(chunk);
+    return true;
+  }
+}
+
 /** Passes a message on in one piece, as `change` leaves it. */
-export class HoldWhole extends Holder {
+export class HoldWhole extends WholeHolder {
   constructor(
     flow: Flow,
     private readonly change?: (whole: Buffer) => Buffer,
@@ -68,20 +72,15 @@ export class HoldWhole extends Holder {
     super(flow);
   }
 
-  write(chunk: Buffer): boolean {
-    this.keepWithinLimit(chunk);
-    return true;
-  }
-
   end(last: Buffer): void {
-    this.keepWithinLimit(last);
+    this.write(last);
     const whole = this.take(EMPTY);
     this.next.end(this.change === undefined ? whole : this.change(whole));
   }
 }
 
 /** Lets nothing by until `approve` has seen all of it, and then no faster than it is taken. */
-export class Gate extends Holder {
+export class Gate extends WholeHolder {
   private open = false;
 
   constructor(
@@ -91,13 +90,8 @@ export class Gate extends Holder {
     super(flow);
   }
 
-  write(chunk: Buffer): boolean {
-    this.keepWithinLimit(chunk);
-    return true;
-  }
-
   end(last: Buffer): void {
-    this.keepWithinLimit(last);
+    this.write(last);
     this.approve(join(this.chunks))
       .then(() => {
         this.open = true;

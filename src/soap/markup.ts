@@ -2,7 +2,8 @@
 import { escapeAttribute, escapeText } from "../xml/references.js";
 
 /** Text from a database or an HTTP header can hold characters that XML cannot. */
-const legal = (text: string): string => text.replace(/[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu, "\uFFFD");
+export const legal = (text: string): string =>
+  text.replace(/[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu, "\uFFFD");
 
 export const characters = (text: string): string => escapeText(legal(text));
 

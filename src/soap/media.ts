@@ -1,5 +1,6 @@
 /** Media types and actions as real stacks write them, which strict parsers refuse: `action=urn:a/b` has no quotes. */
 import { isUtf8 } from "node:buffer";
+import { legal } from "./markup.js";
 import { SOAP_11, type SoapVersion } from "./versions.js";
 
 export interface MediaType {
@@ -45,10 +46,14 @@ export function actionParameter({ parameters }: MediaType): string {
 export function readAction(header: string | undefined): string {
   if (header === undefined) return "";
   const quoted = header.length > 1 && header.startsWith('"') && header.endsWith('"');
-  const action = (quoted ? header.slice(1, -1) : header).trim();
-  if (!/[\x80-\xff]/.test(action)) return action;
-  const bytes = Buffer.from(action, "latin1");
-  return isUtf8(bytes) ? bytes.toString() : action;
+  return headerText(quoted ? header.slice(1, -1) : header).trim();
+}
+
+/** Node gives a header's bytes as Latin-1. They are UTF-8 if they can be. The result is fit to go into XML. */
+export function headerText(value: string): string {
+  if (!/[^ -~]/.test(value)) return value;
+  const bytes = Buffer.from(value, "latin1");
+  return legal(isUtf8(bytes) ? bytes.toString() : value);
 }
 
 /** An action can come from the message's text, so nothing in it may end the quotes or the header. */

@@ -21,6 +21,13 @@ const pay = (limit, more = "") =>
   `<Pay xmlns="urn:kinds"><To xml:lang="en"><Limit xmlns="urn:party" currency="EUR">${limit}</Limit></To>${more}</Pay>`;
 
 describe("a check", () => {
+  it("passes over a queued message that nothing waits for any more", async () => {
+    const check = (await bind({ wsdl: KINDS, validate: "request" })).check("Pay");
+    const large = envelope(pay(1, `<Scan>${"AAAA".repeat(10_000)}</Scan>`));
+    const verdicts = await Promise.allSettled([false, true].map((wanted) => check.run(large, false, () => wanted)));
+    expect(verdicts).toMatchObject([{ status: "rejected" }, { value: [] }]);
+  });
+
   it("gives the element, its path and the reason", async () => {
     const check = (await bind({ wsdl: KINDS, validate: "request" })).check("Pay");
     expect(await check.run(envelope(pay("1.5")))).toEqual([]);

@@ -155,3 +155,9 @@ test("the parser finds the same parts however its input is split, and loses no b
   });
   fc.assert(property, { seed: 1, numRuns: 3000 });
 });
+
+test("a second part with the root's Content-ID is refused, since a peer might take it for the envelope", async () => {
+  const { call, backend } = await startRoute({ files, route });
+  expect((await call(pack(root, file(10), root), MULTIPART)).code).toBe("MalformedMessage");
+  expect(backend.calls).toEqual([]);
+});

@@ -10,7 +10,8 @@ export interface Caller {
   readonly headers: Headers;
   started(status: number, headers: Headers): void;
   data(chunk: Buffer): void;
-  ended(): void;
+  /** `reset` is the error that ended the connection, which undici takes for the end of a reply with no length. */
+  ended(reset: Error | null): void;
   failed(error: Error): void;
 }
 
@@ -73,7 +74,7 @@ export class Attempt implements Dispatcher.DispatchHandler, Waiter {
   onResponseEnd(): void {
     if (this.over) return;
     this.finish(true);
-    this.caller.ended();
+    this.caller.ended(this.connection!.socket!.errored);
   }
 
   onResponseError(_controller: Controller, error: Error): void {

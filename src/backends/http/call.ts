@@ -27,6 +27,7 @@ export class HttpCall implements Call, Caller {
   private everLeft = false;
   private sentWhole = false;
   private status = 0;
+  private hasBody = false;
   /** Of a reply whose length is known: what is still to come, and its last chunk, which goes with the end. */
   private remaining = Number.NaN;
   private last: Buffer | undefined;
@@ -99,11 +100,17 @@ export class HttpCall implements Call, Caller {
 
   data(chunk: Buffer): void {
     if (chunk.length === 0) return;
+    this.hasBody = true;
     if ((this.remaining -= chunk.length) === 0) this.last = chunk;
     else if (!this.receiver.write(chunk) && !this.over) this.attempt!.pause();
   }
 
-  ended(): void {
+  ended(reset: Error | null): void {
+    // Only an envelope shows by itself that it is whole.
+    if (reset !== null && this.remaining !== 0 && (!this.hasBody || this.backend.settings.soap === "none")) {
+      this.fail(this.failure(reset));
+      return;
+    }
     if (!this.sentWhole) {
       const cause = new Error("it answered with a success before it had the whole request");
       this.commit = () => Promise.reject(this.failure(cause));

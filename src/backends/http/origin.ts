@@ -1,4 +1,5 @@
 /** One URL of a back end: its connections, and its circuit. */
+import type { Socket } from "node:net";
 import buildConnector from "undici/lib/core/connect.js";
 import Client from "undici/lib/dispatcher/client.js";
 import { InterimFilter } from "./interim.js";
@@ -8,6 +9,7 @@ import type { HttpSettings } from "./settings.js";
 export class Connection {
   readonly client: Client;
   readonly interim = new InterimFilter();
+  socket: Socket | undefined;
 
   constructor(origin: string, connector: buildConnector.connector, keepAlive: number) {
     this.client = new Client(origin, {
@@ -20,7 +22,7 @@ export class Connection {
       keepAliveMaxTimeout: keepAlive || undefined,
       connect: (options, done) =>
         connector(options, (...result) => {
-          if (result[0] === null) this.interim.attach(result[1]);
+          if (result[0] === null) this.interim.attach((this.socket = result[1]));
           done(...result);
         }),
     });

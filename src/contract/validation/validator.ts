@@ -7,7 +7,7 @@ import { type Bundle, bundleSchemas, messageNamespace } from "./bundle.js";
 import { type BodyElement, CompiledSchemas, type Expectation } from "./compiled.js";
 import type { Violation } from "./violation.js";
 
-export type Direction = "request" | "response";
+type Direction = "request" | "response";
 
 /** A message up to this size takes a millisecond or two, which is not worth a trip to the worker. */
 const INLINE_BYTES = 32 * 1024;
@@ -49,9 +49,13 @@ export class Validator {
   }
 
   /** The envelope is in UTF-8. Gives the first few violations, and rejects only if no verdict was reached. */
-  async validate(envelope: Buffer, expectation: Expectation): Promise<Violation[]> {
+  async validate(envelope: Buffer, expectation: Expectation, isWanted = () => true): Promise<Violation[]> {
     if (this.compiled && envelope.length <= INLINE_BYTES) return this.compiled.check(envelope, expectation);
-    const verdict = this.queue.then(() => this.askWorker(envelope, expectation));
+    const verdict = this.queue.then(() => {
+      // Calls that have ended count against no capacity, so their messages could fill the queue without bound.
+      if (!isWanted()) throw new Error("nothing waits for the verdict");
+      return this.askWorker(envelope, expectation);
+    });
     this.queue = verdict.catch(() => {});
     return verdict;
   }
