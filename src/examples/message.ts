@@ -19,7 +19,7 @@ export const isSoap = (element: Element, local: string): boolean =>
 export const envelopeOf = (message: Message): Element | undefined =>
   elementsOf(message).find((root) => isSoap(root, "Envelope"));
 
-export function partOf(message: Message, local: "Header" | "Body"): Element | undefined {
+function partOf(message: Message, local: "Header" | "Body"): Element | undefined {
   const envelope = envelopeOf(message);
   return envelope && elementsOf(envelope).find((child) => isSoap(child, local));
 }

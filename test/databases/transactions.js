@@ -1,4 +1,5 @@
 /** What every database must do with errors and transactions. */
+import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startRelay } from "../support/databases/relay.js";
 import { ADD_NOTE, newNote, startProcedure } from "./support.js";
@@ -65,6 +66,14 @@ export function testTransactions(server) {
     const { status, text } = await failing(outcome, { response });
     expect(status).toBe(500);
     expect(text).toContain("Fault");
+  });
+
+  test("a reply that fails validation rolls back, and one that passes commits", async () => {
+    const validate = { response: "enforce", schema: join(import.meta.dirname, "fixtures/added.xsd") };
+    expect((await failing("not allowed", { validate })).code).toBe("InvalidResponse");
+    const { note, request } = newNote();
+    expect((await (await startProcedure(server, { ...ADD_NOTE, validate })).call(request)).status).toBe(200);
+    expect(await server.notes()).toContain(note);
   });
 
   test("a procedure may manage its own transactions", async () => {

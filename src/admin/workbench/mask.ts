@@ -21,7 +21,7 @@ export const maskText = (text: string): string =>
 /** For any encoding that extends ASCII. Latin-1 gives every other byte back as it was. */
 export const maskBytes = (bytes: Buffer): Buffer => Buffer.from(maskText(bytes.toString("latin1")), "latin1");
 
-export const maskHeaders = (headers: Headers): Headers =>
+const maskHeaders = (headers: Headers): Headers =>
   Object.fromEntries(
     Object.entries(headers)
       .filter(([, value]) => value !== undefined)

@@ -2,7 +2,7 @@ import { escapeAttribute } from "../../../src/xml/references.js";
 import { compile } from "../../../src/xslt/compile.js";
 import { runWhole, stylesheetOf } from "../../support/xslt.js";
 
-export const NAMESPACES = {
+const NAMESPACES = {
   xs: "http://www.w3.org/2001/XMLSchema",
   math: "http://www.w3.org/2005/xpath-functions/math",
   exsl: "http://exslt.org/common",
