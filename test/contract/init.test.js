@@ -9,10 +9,11 @@ import { findExamples } from "../../src/examples/example.js";
 import { runExample } from "../../src/examples/run.js";
 import { Gateway } from "../../src/gateway/gateway.js";
 import { sluice } from "../examples/support.js";
+import { folderWith } from "../support/folder.js";
 import { listen } from "../support/gateway.js";
 import { needs, needsShared } from "../support/needs.js";
 import { nodeSoapClient, python, readWithZeep } from "./clients.js";
-import { envelope, folderWith, KINDS, sampleNames, sampleWsdl, wsdlWith } from "./support.js";
+import { envelope, KINDS, sampleNames, sampleWsdl, wsdlWith } from "./support.js";
 
 const serve = (handler) => listen(createServer(handler));
 

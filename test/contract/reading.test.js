@@ -6,8 +6,9 @@ import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
 import { loadContract } from "../../src/contract/contract.js";
 import { requestElement } from "../../src/contract/operations.js";
+import { folderWith } from "../support/folder.js";
 import { listen } from "../support/gateway.js";
-import { folderWith, KINDS, wsdlWith } from "./support.js";
+import { KINDS, wsdlWith } from "./support.js";
 
 const ROOT = '<element name="Root" type="string"/>';
 const SCHEMA = '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:other"/>';

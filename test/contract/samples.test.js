@@ -4,8 +4,9 @@ import { loadContract } from "../../src/contract/contract.js";
 import { Samples } from "../../src/contract/sample/message.js";
 import { Schemas } from "../../src/contract/schemas.js";
 import { expectationOf, Validator } from "../../src/contract/validation/validator.js";
+import { folderWith } from "../support/folder.js";
 import { needsShared } from "../support/needs.js";
-import { envelope, folderWith, KINDS, sampleNames, sampleWsdl, wsdlWith } from "./support.js";
+import { envelope, KINDS, sampleNames, sampleWsdl, wsdlWith } from "./support.js";
 
 /** Checks that every literal message made from the contract is valid by it, and gives their Bodies. */
 async function validSamples(wsdl) {

@@ -1,21 +1,9 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { onTestFinished } from "vitest";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { envelope as envelopeText } from "../support/gateway.js";
 import { shared } from "../support/needs.js";
 
 export const KINDS = join(import.meta.dirname, "fixtures/kinds/service/kinds.wsdl");
-
-/** A folder with these files, which lasts as long as the test. */
-export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), "sluice-contract-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), content);
-  }
-  return folder;
-}
 
 export const sampleNames = () => readdirSync(`${shared}/samples/wsdl`);
 
@@ -26,10 +14,7 @@ export function sampleWsdl(name) {
   return join(folder, files.sort((one, other) => one.length - other.length)[0]);
 }
 
-export const envelope = (body, header = "") =>
-  Buffer.from(
-    `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Header>${header}</s:Header><s:Body>${body}</s:Body></s:Envelope>`,
-  );
+export const envelope = (body, header = "") => Buffer.from(envelopeText(body, { header }));
 
 /** A WSDL with one operation, whose request is the element `t:Root` of this schema content. */
 export const wsdlWith = (schema) => `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" targetNamespace="urn:t"

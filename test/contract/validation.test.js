@@ -5,8 +5,9 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { bindContract } from "../../src/config/contract.js";
 import { Samples } from "../../src/contract/sample/message.js";
 import { Schemas } from "../../src/contract/schemas.js";
+import { folderWith } from "../support/folder.js";
 import { needs, needsShared, succeeds } from "../support/needs.js";
-import { envelope, folderWith, KINDS, sampleWsdl, wsdlWith } from "./support.js";
+import { envelope, KINDS, sampleWsdl, wsdlWith } from "./support.js";
 
 async function bind(service) {
   const problems = [];

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderOf, rule, select, stylesheet, transform } from "./support.js";
+import { folderWith } from "../support/folder.js";
+import { rule, select, stylesheet, transform } from "./support.js";
 
 const INPUT = '<r><a k="x">1</a><a k="y">2</a><b k="x">3</b></r>';
 
@@ -129,7 +130,7 @@ test("a later version's instruction gives way to its fallback", async () => {
 
 test("xsl:apply-imports sees only what its own module imports", async () => {
   const wrapping = (name) => `<xsl:template match="b">${name}(<xsl:apply-imports/>)</xsl:template>`;
-  const folder = folderOf({ "one.xsl": stylesheet(wrapping("one")), "two.xsl": stylesheet(wrapping("two")) });
+  const folder = folderWith({ "one.xsl": stylesheet(wrapping("one")), "two.xsl": stylesheet(wrapping("two")) });
   const main = stylesheet(`<xsl:import href="one.xsl"/><xsl:import href="two.xsl"/>${wrapping("main")}`);
   expect(await transform(main, INPUT, join(folder, "main.xsl"))).toBe("12main(two(3))");
 });

@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { readModules } from "../../src/xslt/parse/modules.js";
 import { parseStylesheet } from "../../src/xslt/parse/program.js";
 import { splitValueTemplate, tokenize } from "../../src/xslt/parse/xpath/tokens.js";
-import { errorOf, folderOf, select, stylesheet } from "./support.js";
+import { folderWith } from "../support/folder.js";
+import { errorOf, select, stylesheet } from "./support.js";
 
 const read = (text) => readModules("main.xsl", { text }).roots[0];
 
@@ -28,7 +29,7 @@ describe("entities", () => {
 });
 
 test("a module may be UTF-16", () => {
-  const folder = folderOf({ "main.xsl": Buffer.from('\ufeff<a b="é€"/>', "utf16le") });
+  const folder = folderWith({ "main.xsl": Buffer.from('\ufeff<a b="é€"/>', "utf16le") });
   expect(readModules(join(folder, "main.xsl")).roots[0].attributes[0].value).toBe("é€");
 });
 
@@ -48,14 +49,14 @@ describe("other files", () => {
   };
 
   test("are listed, with the lookup files", () => {
-    const folder = folderOf(files);
+    const folder = folderWith(files);
     expect(parseStylesheet(join(folder, "in/main.xsl")).files).toEqual(
       ["in/main.xsl", "in/parts/a b.xsl", "out/b.xsl", "in/codes.xml"].map((name) => join(folder, name)),
     );
   });
 
   test.each([parseStylesheet, readModules])("must be local, and in an allowed folder", (load) => {
-    const folder = folderOf(files);
+    const folder = folderWith(files);
     const failure = (name) => errorOf(() => load(join(folder, "in", name), { allowedFolders: [join(folder, "in")] }));
     expect(failure("main.xsl")).toMatchObject({
       message: expect.stringContaining("outside the folders"),
@@ -66,7 +67,7 @@ describe("other files", () => {
   });
 
   test("cannot include themselves", () => {
-    expect(errorOf(() => parseStylesheet(join(folderOf(files), "in/loop.xsl"))).code).toBe("XTSE0180");
+    expect(errorOf(() => parseStylesheet(join(folderWith(files), "in/loop.xsl"))).code).toBe("XTSE0180");
   });
 });
 

@@ -1,7 +1,3 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { onTestFinished } from "vitest";
 import { compile } from "../../src/xslt/compile.js";
 import { parseStylesheet } from "../../src/xslt/parse/program.js";
 import { runWhole, stylesheetOf } from "../support/xslt.js";
@@ -31,15 +27,4 @@ export function errorOf(action) {
     return error;
   }
   throw new Error("it did not fail");
-}
-
-/** A folder of these files, which lasts as long as the test. */
-export function folderOf(files) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "sluice-parse-")));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
 }

@@ -1,14 +1,13 @@
 /** A gateway on a temporary project, a back end that records what it gets, and a client, all on loopback sockets. */
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, request as httpRequest } from "node:http";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { stringify } from "yaml";
 import { loadConfig } from "../../src/config/load.js";
 import { ConfigError } from "../../src/config/problems.js";
 import { Gateway } from "../../src/gateway/gateway.js";
+import { folderWith } from "./folder.js";
 
 export const SOAP = {
   1.1: "http://schemas.xmlsoap.org/soap/envelope/",
@@ -79,14 +78,8 @@ export async function startBackend(reply = echo, port = 0) {
 
 /** Writes gateway.yaml and `files` to a folder that goes when the test ends, and gives the config's path. */
 export function writeProject(config, files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), "sluice-test-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const text = typeof config === "string" || Buffer.isBuffer(config) ? config : stringify(config);
-  for (const [name, content] of Object.entries({ ...files, "gateway.yaml": text })) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return join(folder, "gateway.yaml");
+  return join(folderWith({ ...files, "gateway.yaml": text }), "gateway.yaml");
 }
 
 export async function startGateway(settings, files, { observer, substitute } = {}) {

@@ -1,10 +1,10 @@
 import { execFile, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import mysql from "mysql2/promise";
-import { endProcess, eventually, freePort, makeCertificate, PASSWORD } from "./process.js";
+import { endProcess, eventually, freePort, makeCertificate, PASSWORD, startWith } from "./process.js";
 
 /** The server program, if it is installed. */
 export const mariadbProgram = [...process.env.PATH.split(delimiter), "/usr/sbin"]
@@ -55,15 +55,6 @@ export async function startMariadb(sql) {
       await eventually(() => query("select 1"));
     },
     kill: () => endProcess(child, "SIGKILL"),
-    async close() {
-      await server.kill();
-      rmSync(folder, { recursive: true });
-    },
   };
-  await server.start();
-  await query(sql).catch(async (error) => {
-    await server.close();
-    throw error;
-  });
-  return server;
+  return startWith(server, folder, sql);
 }

@@ -1,10 +1,10 @@
 import { execFile, spawn } from "node:child_process";
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chownSync, existsSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import pg from "pg";
-import { endProcess, eventually, freePort, makeCertificate, PASSWORD } from "./process.js";
+import { endProcess, eventually, freePort, makeCertificate, PASSWORD, startWith } from "./process.js";
 
 const DEBIAN = "/usr/lib/postgresql";
 const NOBODY = 65534;
@@ -62,15 +62,6 @@ export async function startPostgres(sql) {
     },
     /** An immediate shutdown, which is a crash: every process quits where it is, and the next start replays the log. */
     kill: () => endProcess(child, "SIGQUIT"),
-    async close() {
-      await server.kill();
-      rmSync(folder, { recursive: true });
-    },
   };
-  await server.start();
-  await query(sql).catch(async (error) => {
-    await server.close();
-    throw error;
-  });
-  return server;
+  return startWith(server, folder, sql);
 }

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -30,6 +31,22 @@ export async function endProcess(child, signal) {
   if (child.exitCode !== null || child.signalCode !== null) return;
   child.kill(signal);
   await once(child, "exit");
+}
+
+/** Starts a server that lives in `folder`, runs `sql` in it, and gives it a `close`. */
+export async function startWith(server, folder, sql) {
+  server.close = async () => {
+    await server.kill();
+    rmSync(folder, { recursive: true });
+  };
+  try {
+    await server.start();
+    await server.query(sql);
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
+  return server;
 }
 
 /** A self-signed certificate for db.test. */

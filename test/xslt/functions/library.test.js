@@ -1,7 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { folderWith } from "../../support/folder.js";
 import { cases, evaluate, written } from "./evaluate.js";
 
 const input =
@@ -139,10 +138,10 @@ test("in 1.0, xsl:number writes nothing when it counts nothing", async () => {
 });
 
 test("files are read relative to the stylesheet", async () => {
-  const folder = mkdtempSync(join(tmpdir(), "sluice-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, "codes.xml"), '<codes><code xml:id="b">B</code></codes>');
-  writeFileSync(join(folder, "codes.txt"), Buffer.from("é\r\nb\n", "latin1"));
+  const folder = folderWith({
+    "codes.xml": '<codes><code xml:id="b">B</code></codes>',
+    "codes.txt": Buffer.from("é\r\nb\n", "latin1"),
+  });
   const read = (expression) => evaluate(expression, { file: join(folder, "test.xsl") });
   expect(await read("doc('codes.xml') is document('./codes.xml'), document('codes.xml#b')")).toBe("true|B");
   expect(await read("doc-available('none.xml'), doc-available('codes.txt')")).toBe("false|false");
