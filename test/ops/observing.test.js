@@ -105,7 +105,7 @@ test("a collector that is down costs no call, and is reported", async () => {
   expect(gateway.log.map(({ msg }) => msg)).toContain("spans were not exported");
 });
 
-test("a log whose reader has gone costs no call, and no clean exit", async () => {
+test("when the log loses its reader, calls go on and the exit is clean", async () => {
   const { gateway } = await start();
   gateway.child.stdout.destroy();
   for (let call = 0; call < 3; call++) {
