@@ -38,6 +38,15 @@ const LONG_TOKEN = 2048;
 const DECLARATION =
   /^<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>$/;
 
+/** The last declaration that was found valid, which the next message most likely repeats. */
+let knownDeclaration = [...Buffer.from('<?xml version="1.0"?>')];
+
+function startsWith(data: Buffer, at: number, bytes: readonly number[]): boolean {
+  if (at + bytes.length > data.length) return false;
+  for (let index = 0; index < bytes.length; index++) if (data[at + index] !== bytes[index]) return false;
+  return true;
+}
+
 export abstract class Scanner {
   protected readonly chunk: Chunk;
   /** Those of the tag just read. */
@@ -149,6 +158,14 @@ export abstract class Scanner {
     const start = data[0] === 0xef && data[1] === 0xbb && data[2] === 0xbf ? 3 : 0;
     let at = start;
     while (at < end && SPACE[data[at]]) at++;
+    if (at + 1 < end && data[at + 1] !== QUESTION) {
+      this.atStart = false;
+      return start;
+    }
+    if (startsWith(data, at, knownDeclaration)) {
+      this.atStart = false;
+      return at + knownDeclaration.length;
+    }
     const opening = data.toString("latin1", at, Math.min(at + 6, end));
     if (!last && opening.length < 6 && "<?xml".startsWith(opening)) return 0;
     if (!opening.startsWith("<?xml") || !SPACE[data[at + 5]]) {
@@ -160,6 +177,7 @@ export abstract class Scanner {
     const declaration = data.toString("latin1", at, close + 2);
     if (!DECLARATION.test(declaration) || /[\v\f\xa0]/.test(declaration))
       this.chunk.fail("the XML declaration is not valid", at);
+    if (declaration.length < 100) knownDeclaration = Array.from(data.subarray(at, close + 2));
     this.atStart = false;
     return close + 2;
   }
