@@ -1,7 +1,6 @@
 /** Builds back ends, and binds routes to them. */
-import { createHash, X509Certificate } from "node:crypto";
+import { createHash } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
-import { createSecureContext } from "node:tls";
 import { z } from "zod";
 import type { Backend, Target } from "../backends/backend.js";
 import type { HttpSettings } from "../backends/http/settings.js";
@@ -17,6 +16,7 @@ import { databaseKinds, databaseRouteKeys } from "./database-keys.js";
 import type { Place } from "./place.js";
 import { type BackendSettings, dialectKeys, type HttpKeys, type RouteSettings } from "./schema.js";
 import { loadCredentials } from "./security.js";
+import { readPemFiles, secureContextOf } from "./tls.js";
 
 type DatabaseKind = keyof typeof databaseKinds;
 
@@ -140,21 +140,12 @@ export function checkTempDir(folder: string, place: Place): void {
 }
 
 function loadTls(settings: NonNullable<HttpKeys["tls"]>, place: Place): HttpSettings["tls"] {
-  const [ca, cert, key] = (["ca", "cert", "key"] as const).map((name) =>
-    settings[name] === undefined ? undefined : place.at(name).read(settings[name]),
-  );
+  const [ca, cert, key] = readPemFiles(settings, ["ca", "cert", "key"], place);
   if ((settings.cert === undefined) !== (settings.key === undefined)) place.problem("`cert` and `key` go together");
   if (!settings.verify)
     place.at("verify").warn("any certificate is accepted", "Name the back end's authority in `ca`.");
-  try {
-    // Node takes a `ca` that holds no certificate without a word.
-    if (ca !== undefined) new X509Certificate(ca);
-    const secureContext = createSecureContext({ ca, cert, key, passphrase: settings.passphrase });
-    return { secureContext, servername: settings.serverName, rejectUnauthorized: settings.verify };
-  } catch (error) {
-    const hint = "The files must be PEM, the key must be the certificate's, and an encrypted key needs `passphrase`.";
-    return place.problem(`cannot be used: ${(error as Error).message}`, hint);
-  }
+  const secureContext = secureContextOf({ ca, cert, key, passphrase: settings.passphrase }, place);
+  return secureContext && { secureContext, servername: settings.serverName, rejectUnauthorized: settings.verify };
 }
 
 function stubEntry(name: string, pattern: string, place: Place): Entry {

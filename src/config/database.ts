@@ -10,6 +10,7 @@ import type { Limits } from "../gateway/model.js";
 import { XsltError } from "../xslt/errors.js";
 import type { DatabaseSettings, ProcedureSettings } from "./database-keys.js";
 import type { Place } from "./place.js";
+import { readPemFiles } from "./tls.js";
 import { splitName } from "./values.js";
 
 const ADAPTERS = {
@@ -31,21 +32,19 @@ export async function createDatabase(
 }
 
 function readEndpoint(settings: DatabaseSettings, place: Place): Endpoint {
-  const read = (path: string | undefined, ...keys: string[]) =>
-    path === undefined ? undefined : place.at(...keys).read(path);
   const url = new URL(settings.url);
-  const stored = read(settings.passwordFile, "passwordFile")
-    ?.toString()
-    .replace(/\r?\n$/, "");
+  const file = settings.passwordFile === undefined ? undefined : place.at("passwordFile").read(settings.passwordFile);
+  const stored = file?.toString().replace(/^\uFEFF|\r?\n$/g, "");
   const tls = settings.tls === true ? { verify: true } : settings.tls;
+  const [ca, cert, key] = tls ? readPemFiles(tls, ["ca", "cert", "key"], place.at("tls")) : [];
   return {
     url,
     password: stored ?? settings.password ?? decodeURIComponent(url.password),
     connectTimeout: settings.connectTimeout,
     tls: tls && {
-      ca: read(tls.ca, "tls", "ca"),
-      cert: read(tls.cert, "tls", "cert"),
-      key: read(tls.key, "tls", "key"),
+      ca,
+      cert,
+      key,
       servername: tls.serverName,
       rejectUnauthorized: tls.verify,
     },

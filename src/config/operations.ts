@@ -1,9 +1,10 @@
 /** The keys that say how the process runs: its ports, TLS, workers, log, tracing, reload and shutdown. */
 import { X509Certificate } from "node:crypto";
 import { availableParallelism } from "node:os";
-import { createSecureContext, type TlsOptions } from "node:tls";
+import type { TlsOptions } from "node:tls";
 import { z } from "zod";
 import type { Place } from "./place.js";
+import { readPemFiles, secureContextOf } from "./tls.js";
 import { count, duration, flag, text } from "./values.js";
 
 export interface Address {
@@ -104,9 +105,7 @@ export function loadOperations(settings: OperationsSettings, place: Place): Oper
 }
 
 function loadTls(settings: NonNullable<OperationsSettings["tls"]>, place: Place): TlsOptions | undefined {
-  const [cert, key, ca, crl] = (["cert", "key", "ca", "crl"] as const).map((name) =>
-    settings[name] === undefined ? undefined : place.at(name).read(settings[name]),
-  );
+  const [cert, key, ca, crl] = readPemFiles(settings, ["cert", "key", "ca", "crl"], place);
   for (const name of ["clientCertificate", "crl"] as const) {
     if (settings[name] !== undefined && settings.ca === undefined) {
       place.at(name).problem("needs `ca`", "Name the PEM file of the authority that signs your clients' certificates.");
@@ -125,14 +124,7 @@ function loadTls(settings: NonNullable<OperationsSettings["tls"]>, place: Place)
     requestCert: ca !== undefined,
     rejectUnauthorized: ca !== undefined && settings.clientCertificate !== "optional",
   };
-  try {
-    createSecureContext(options);
-    // Node takes a `ca` that holds no certificate without a word, and then refuses every client.
-    if (ca !== undefined) new X509Certificate(ca);
-  } catch (error) {
-    const hint = "The files must be PEM, the key must be the certificate's, and an encrypted key needs `passphrase`.";
-    return place.problem(`cannot be used: ${(error as Error).message}`, hint);
-  }
+  if (secureContextOf(options, place) === undefined) return undefined;
   const { validTo } = new X509Certificate(cert);
   if (Date.parse(validTo) < Date.now()) place.at("cert").warn(`the certificate expired on ${validTo}`);
   return options;

@@ -24,6 +24,11 @@ export interface Reading {
 
 const VARIABLE = /\$(\$)?\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
+const SLIPS: [RegExp, string][] = [
+  [/\u00a0/, "The line has a no-break space, as text copied from a web page may. Type a plain one."],
+  [/\$\{|[:-] +[{*]\S/, "Put quotes around a value with { or *."],
+];
+
 export function readSettings(path: string, { env = process.env, offline = false }: ReadOptions = {}): Reading {
   const file = resolve(path);
   const findings: Findings = {
@@ -78,17 +83,26 @@ function parse(findings: Findings, place: Place): unknown {
     const seen = new Set<number>();
     for (const { message, pos } of document.errors) {
       const { line } = lines.linePos(pos[0]);
-      const hint = /\$\{|[:-] +[{*]\S/.test(text.split("\n")[line - 1])
-        ? "Put quotes around a value with { or *."
-        : undefined;
+      const hint = SLIPS.find(([slip]) => slip.test(text.split("\n")[line - 1]))?.[1];
       if (!seen.has(line)) place.report({ severity: "error", file, line, message: `not valid YAML: ${message}`, hint });
       seen.add(line);
     }
     keepSpellings(document);
     return document.errors.length > 0 ? undefined : document.toJS();
   } catch (error) {
-    const hint = (error as Error).name === "XmlError" ? "Save it as UTF-8, or as UTF-16 with a mark." : undefined;
-    return place.problem(`cannot be read: ${(error as Error).message}`, hint);
+    const message = `cannot be read: ${(error as Error).message}`;
+    if ((error as Error).name !== "XmlError") return place.problem(message);
+    const line = bytes
+      .toString()
+      .split("\uFFFD")[0]
+      .split(/\r\n?|\n/).length;
+    return place.report({
+      severity: "error",
+      file,
+      line,
+      message,
+      hint: "Save it as UTF-8, or as UTF-16 with a mark.",
+    });
   }
 }
 

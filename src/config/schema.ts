@@ -144,7 +144,7 @@ const serviceSchema = z.strictObject({
 });
 
 export const configSchema = z.strictObject({
-  version: z.literal(1, "expected 1").default(1),
+  version: z.literal([1, "1"], "expected 1").default(1),
   ...operationsKeys,
   tempDir: path.optional().describe("The folder for spooling and caches. Default: the system's."),
   limits: limitsSchema.optional().describe("Defaults, which a service or a route may override."),

@@ -1,7 +1,8 @@
 /** The `auth` keys: who may call a service, and who the gateway says it is to a back end. */
 import { z } from "zod";
 import type { Credentials } from "../gateway/model.js";
-import { Authenticator, basicAuthorization, securityHeader } from "../soap/security.js";
+import { Authenticator } from "../soap/security/inbound.js";
+import { basicAuthorization, securityHeader } from "../soap/security/outbound.js";
 import type { Place } from "./place.js";
 import { duration, flag, oneOrMore, text } from "./values.js";
 

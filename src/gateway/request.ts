@@ -9,7 +9,7 @@ import type { Head } from "../soap/head.js";
 import { Delay, HoldBack, HoldWhole } from "../soap/hold.js";
 import { actionParameter, contentTypeOf, type Label, type MediaType, quoteAction, readAction } from "../soap/media.js";
 import { checkUnderstood, endsHere } from "../soap/roles.js";
-import { isOurSecurityHeader } from "../soap/security.js";
+import { isOurSecurityHeader } from "../soap/security/header.js";
 import { EMPTY, type Stage } from "../soap/stage.js";
 import { SOAP_11, SOAP_12, type SoapVersion } from "../soap/versions.js";
 import { LimitError } from "../xml/errors.js";
@@ -87,7 +87,7 @@ export class RequestLeg extends Leg {
     const { exchange, chosen: route } = this;
     const ultimate = exchange.target.soap === "none";
     exchange.admission = admission;
-    if (head.blocks.length > 0) checkUnderstood(head, route, ultimate, admission?.blocks ?? NO_BLOCKS);
+    if (head.blocks.length > 0) checkUnderstood(head, route, ultimate, admission?.understood ?? NO_BLOCKS);
     if (ultimate) exchange.addressing?.checkReplyTo();
 
     let tail = from;

@@ -148,3 +148,11 @@ test("offline, back ends need no environment and keep their dialect", async () =
   );
   expect(config.services[0].routes[0]).toMatchObject({ backend: { kind: "http" }, target: { soap: "1.2" } });
 });
+
+test.each([
+  [Buffer.from(withRoute("params: { name: Café }"), "latin1"), /yaml:11: cannot be read.*\n.*Save it as UTF-8/],
+  [`version:\u00a01\n${withRoute("")}`, /yaml:1: not valid YAML.*\n.*no-break space/],
+  [`version: "1"\n${withRoute("")}`, /^$/],
+])("a slip in saving or pasting is passed over, or shown on its line (%#)", async (config, expected) => {
+  expect(formatProblems((await load(config)).problems)).toMatch(expected);
+});

@@ -1,23 +1,17 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
+import { freePort } from "../support/databases/process.js";
 import { needs, succeeds } from "../support/needs.js";
 import { backend, envelope, launch, post, project, serve, until } from "../support/serve.js";
 
 const root = resolve(import.meta.dirname, "../..");
 const read = (path) => readFileSync(join(root, path), "utf8");
 
-async function freeAddress() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const address = `127.0.0.1:${server.address().port}`;
-  await once(server.close(), "close");
-  return address;
-}
+const freeAddress = async () => `127.0.0.1:${await freePort()}`;
 
 test.each(readdirSync(join(root, "deploy/kubernetes")))(
   "%s holds a config that runs, and passes its probes",

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import pino from "pino";
 import { expect, test } from "vitest";
 import { Reloader } from "../../src/config/reload.js";
-import { NonceCache } from "../../src/soap/security-nonces.js";
+import { NonceCache } from "../../src/soap/security/nonces.js";
 import { project } from "../support/serve.js";
 
 test("a build that an edit overlapped is never swapped in", async () => {

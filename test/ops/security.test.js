@@ -62,6 +62,13 @@ test("a route can lift its service's auth, or pass credentials on", async () => 
   expect(erp.requests).toMatchObject([{ headers }, { body: signed }]);
 });
 
+test("a token that is checked counts as understood where the gateway answers, though it is set to be passed on", async () => {
+  const route = { auth: { usernameToken: { users }, forward: true } };
+  const { gateway } = await start({ route, backend: { soap: "none" } });
+  expect((await gateway.call(withHeader(token()))).status).toBe(200);
+  expect((await gateway.call(withHeader(token({ more: "<Signature/>" })))).text).toContain("MustUnderstand");
+});
+
 test("a UsernameToken that is wrong, stale or doubtful is refused with WS-Security's code", async () => {
   const { gateway, erp } = await start({ service: { auth: { usernameToken: { users, password: "digest" } } } });
   const expired = "<u:Timestamp><u:Expires>2001-01-01T00:00:00Z</u:Expires></u:Timestamp>";

@@ -1,22 +1,21 @@
 /** Runs `sluice serve` as its own process on a throwaway project, and calls it over real sockets. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import http from "node:http";
 import https from "node:https";
-import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { onTestFinished, vi } from "vitest";
 import { stringify } from "yaml";
+import { folderWith, writeInto } from "./folder.js";
+import { envelope as envelopeOf } from "./gateway.js";
 
 export const MAIN = resolve(import.meta.dirname, "../../dist/cli/main.js");
 
 export const until = (condition, timeout = 30_000) => vi.waitUntil(condition, { timeout, interval: 10 });
 
-export const envelope = (body, header = "") =>
-  `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/">${header && `<s:Header>${header}</s:Header>`}<s:Body>${body}</s:Body></s:Envelope>`;
+export const envelope = (body, header) => envelopeOf(body, { header });
 
 export const stylesheet = (templates) =>
   `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">\n${templates}\n</xsl:stylesheet>\n`;
@@ -33,13 +32,9 @@ export const oneRoute = (url, { route, service, backend, ...top } = {}) => ({
 
 /** Writes files, by their paths, into a folder that goes when the test ends. An object is written as YAML. */
 export function project(files) {
-  const folder = mkdtempSync(join(tmpdir(), "sluice-serve-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = folderWith();
   const path = (name) => join(folder, name);
-  const write = (name, content) => {
-    mkdirSync(dirname(path(name)), { recursive: true });
-    writeFileSync(path(name), typeof content === "string" ? content : stringify(content));
-  };
+  const write = (name, content) => writeInto(folder, name, typeof content === "string" ? content : stringify(content));
   for (const [name, content] of Object.entries(files)) write(name, content);
   return { folder, path, write };
 }

@@ -1,7 +1,7 @@
 /** A worker process: a gateway whose connections, orders and log go through the primary. */
 import type { Socket } from "node:net";
 import { Log } from "../../admin/log.js";
-import { shareNonces } from "../../soap/security-nonces.js";
+import { shareNonces } from "../../soap/security/nonces.js";
 import { Channel } from "./channel.js";
 import { Instance, type InstanceOptions } from "./instance.js";
 import type { PrimaryApi } from "./workers.js";

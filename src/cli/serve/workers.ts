@@ -9,7 +9,7 @@ import type { Logger } from "pino";
 import { addUp } from "../../admin/exposition.js";
 import { type Family, family } from "../../admin/families.js";
 import type { Prepared } from "../../config/reload.js";
-import { NonceCache } from "../../soap/security-nonces.js";
+import { NonceCache } from "../../soap/security/nonces.js";
 import { Channel } from "./channel.js";
 import type { InstanceOptions } from "./instance.js";
 import type { Runner } from "./runner.js";

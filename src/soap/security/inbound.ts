@@ -1,21 +1,12 @@
-/** Credentials, checked on the way in and added on the way out: HTTP Basic, UsernameToken and client certificates. */
-import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+/** Checks a client's credentials: HTTP Basic, UsernameToken and client certificates. */
+import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
-import { attributeValue, childElements, stringValue, type XmlNode } from "../xml/nodes.js";
-import { GatewayError } from "./errors.js";
-import { claimNonce } from "./security-nonces.js";
-import { SOAP_11, SOAP_12, type SoapVersion, ULTIMATE_RECEIVER } from "./versions.js";
+import { attributeValue, childElements, stringValue, type XmlNode } from "../../xml/nodes.js";
+import { GatewayError } from "../errors.js";
+import { digest, isOurSecurityHeader, PASSWORD_TYPES, WSSE, WSU } from "./header.js";
+import { claimNonce } from "./nonces.js";
 
-const OASIS = "http://docs.oasis-open.org/wss/2004/01/oasis-200401";
-const WSSE = `${OASIS}-wss-wssecurity-secext-1.0.xsd`;
-const WSU = `${OASIS}-wss-wssecurity-utility-1.0.xsd`;
-const PASSWORD_TYPES = {
-  text: `${OASIS}-wss-username-token-profile-1.0#PasswordText`,
-  digest: `${OASIS}-wss-username-token-profile-1.0#PasswordDigest`,
-};
-const BASE64_BINARY = `${OASIS}-wss-soap-message-security-1.0#Base64Binary`;
-const OUR_ROLES = new Set(["", SOAP_11.nextRole, SOAP_12.nextRole, ULTIMATE_RECEIVER]);
 const CHECKED = new Set([`{${WSSE}}UsernameToken`, `{${WSU}}Timestamp`]);
 
 /** All that a client is told, by WS-Security's fault code. Whether the name or the password was wrong is for the log. */
@@ -42,11 +33,6 @@ export interface ClientAuth {
   readonly forward: boolean;
 }
 
-export interface Credentials {
-  readonly username: string;
-  readonly password: string;
-}
-
 /** A nonce must be remembered for as long as any route would take its token. */
 let longestAge = 0;
 
@@ -62,12 +48,15 @@ export class Authenticator {
   check(request: IncomingMessage, blocks: readonly XmlNode[]) {
     const { basic, usernameToken, certificate, forward } = this.settings;
     const headers = usernameToken ? blocks.filter(isOurSecurityHeader) : [];
-    // Whichever method admits the client, the credentials of the others were meant for the gateway too.
-    const admit = (user: string) => (forward ? { user } : { user, blocks: headers, authorization: Boolean(basic) });
     const other = headers.flatMap(childElements).find(({ name }) => !CHECKED.has(`{${name.uri}}${name.local}`));
     if (other && !forward) {
       throw refusal("UnsupportedSecurityToken", `the Security header has a ${other.name.local}, which is not checked`);
     }
+    // Whichever method admits the client, the credentials of the others were meant for the gateway too.
+    const admit = (user: string) =>
+      forward
+        ? { user, understood: other ? [] : headers }
+        : { user, understood: headers, blocks: headers, authorization: Boolean(basic) };
 
     const certified = certificate && certifiedName(request.socket as TLSSocket, certificate.names);
     if (certified !== undefined) return admit(certified);
@@ -140,47 +129,10 @@ export class Authenticator {
   }
 }
 
-/** Whether a header block is a Security header aimed at the gateway, rather than at some named role. */
-export function isOurSecurityHeader(block: XmlNode): boolean {
-  if (block.name.local !== "Security" || block.name.uri !== WSSE) return false;
-  const envelope = block.parent?.name.uri ?? "";
-  return OUR_ROLES.has(attributeValue(block, envelope, "actor") ?? attributeValue(block, envelope, "role") ?? "");
-}
-
-/** The value of an Authorization header. */
-export const basicAuthorization = ({ username, password }: Credentials): string =>
-  `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
-
-/** A Security header block with a fresh nonce, which declares every prefix that it uses. */
-export function securityHeader(
-  credentials: Credentials & { readonly type: "text" | "digest"; readonly timestamp?: boolean },
-  version: SoapVersion,
-): string {
-  const { username, password, type, timestamp } = credentials;
-  const nonce = randomBytes(16);
-  const now = Date.now();
-  const created = `<wsu:Created>${new Date(now).toISOString()}</wsu:Created>`;
-  const expires = `<wsu:Expires>${new Date(now + 300_000).toISOString()}</wsu:Expires>`;
-  const secret = type === "digest" ? digest(nonce, new Date(now).toISOString(), password) : escapeText(password);
-  return (
-    `<wsse:Security xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}" xmlns:soap="${version.namespace}" soap:mustUnderstand="1">` +
-    (timestamp ? `<wsu:Timestamp>${created}${expires}</wsu:Timestamp>` : "") +
-    `<wsse:UsernameToken><wsse:Username>${escapeText(username)}</wsse:Username>` +
-    `<wsse:Password Type="${PASSWORD_TYPES[type]}">${secret}</wsse:Password>` +
-    `<wsse:Nonce EncodingType="${BASE64_BINARY}">${nonce.toString("base64")}</wsse:Nonce>` +
-    `${created}</wsse:UsernameToken></wsse:Security>`
-  );
-}
-
-const escapeText = (text: string) => text.replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 const sha256 = (value: string | Buffer) => createHash("sha256").update(value).digest();
 const refusal = (local: keyof typeof REASONS, cause: string) =>
   new GatewayError("AuthenticationFailed", REASONS[local], { subcode: { uri: WSSE, local }, cause });
 const invalid = (message: string) => refusal("InvalidSecurity", message);
-
-/** UsernameToken Profile 1.1, section 3.1. */
-const digest = (nonce: Buffer, created: string, password: string) =>
-  createHash("sha1").update(nonce).update(created).update(password).digest("base64");
 
 /** Says what is wrong, if anything. An unknown name costs the same time, and is not quoted: it may be a password. */
 function verify(users: Users, username: string, given: string, expect: (password: string) => string) {
