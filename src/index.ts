@@ -38,6 +38,7 @@ export async function compileStylesheet(file: string, options: StylesheetOptions
         params,
         charset,
         limits,
+        copies: true,
         onMessage: onMessage && ((text) => onMessage(text)),
       }),
   };

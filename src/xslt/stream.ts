@@ -18,13 +18,14 @@ export interface StreamOptions extends Omit<RunOptions, "input" | "retained" | "
   /** The input's encoding, as an HTTP header would give it. */
   readonly charset?: string;
   readonly limits?: Limits;
+  /** For input that may reuse its buffers, since the engine keeps ranges of what it is given. */
+  readonly copies?: boolean;
 }
 
 /** A larger piece is cut up, so that the engine can release it as it goes. */
 const CHUNK_SIZE = 128 * 1024;
 
-/** UTF-8, in chunks of our own: the caller may reuse a buffer, while the engine keeps ranges of what it is given. */
-async function* utf8Chunks(input: Input, charset: string | undefined, bodySize: number): AsyncGenerator<Buffer> {
+async function* utf8Chunks(input: Input, { charset, copies }: StreamOptions, bodySize: number): AsyncGenerator<Buffer> {
   let transcoder: Transcoder | undefined;
   let size = 0;
   let halfCharacter = "";
@@ -39,7 +40,8 @@ async function* utf8Chunks(input: Input, charset: string | undefined, bodySize: 
     size += piece.length;
     if (size > bodySize) throw new LimitError("bodySize", bodySize);
     for (let at = 0; at < piece.length; at += CHUNK_SIZE) {
-      yield transcoder.write(Buffer.from(piece.subarray(at, at + CHUNK_SIZE)));
+      const chunk = Buffer.from(piece.buffer, piece.byteOffset + at, Math.min(CHUNK_SIZE, piece.length - at));
+      yield transcoder.write(copies ? Buffer.from(chunk) : chunk);
     }
   }
   if (transcoder !== undefined) yield Buffer.concat([transcoder.end(), Buffer.from(halfCharacter)]);
@@ -52,7 +54,7 @@ export async function* transformStream(
   options: StreamOptions,
 ): AsyncGenerator<Buffer, void, undefined> {
   const { bodySize = Infinity, retained, cpuTime, ...limits } = options.limits ?? {};
-  const chunks = utf8Chunks(input, options.charset, bodySize);
+  const chunks = utf8Chunks(input, options, bodySize);
   const output: Buffer[] = [];
   let failure: { error: unknown } | undefined;
   let finished = false;
