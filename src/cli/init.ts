@@ -44,7 +44,9 @@ export async function run({ folder = ".", wsdl, fetch }: Options): Promise<numbe
   const taken = [...files].filter(([path, content]) => clashes(resolve(folder, path), content));
   if (taken.length > 0) {
     const list = taken.slice(0, 10).map(([path]) => `  ${join(folder, path)}\n`);
-    console.error(`Nothing was written, because something is already at these paths:\n${list.join("")}Name a new folder.`);
+    console.error(
+      `Nothing was written, because something is already at these paths:\n${list.join("")}Name a new folder.`,
+    );
     return 1;
   }
   for (const [path, content] of files) {

@@ -1,8 +1,9 @@
 /** The results of examples, for a terminal and for CI. */
 import { relative } from "node:path";
 import { styleText } from "node:util";
-import { escapeText, tag } from "../contract/markup.js";
+import { tag } from "../contract/markup.js";
 import type { Failure, Result } from "../examples/run.js";
+import { escapeText } from "../xml/references.js";
 import { describeError } from "../xslt/describe.js";
 import type { Location } from "../xslt/errors.js";
 

@@ -107,7 +107,7 @@ function parse(findings: Findings, place: Place): unknown {
 }
 
 /** YAML reads 007 as 7, 1.10 as 1.1 and the SQLSTATE 22E01 as 220. Every key that takes a number takes its text too. */
-function keepSpellings(document: Document): void {
+export function keepSpellings(document: Document): void {
   visit(document, {
     Scalar(_key, node) {
       if (typeof node.value === "number" && String(node.value) !== node.source) node.value = node.source;

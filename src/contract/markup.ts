@@ -1,11 +1,6 @@
+import { escapeAttribute, escapeText } from "../xml/references.js";
 import type { QName } from "./namespaces.js";
 import type { Element } from "./tree.js";
-
-const REFERENCES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-const reference = (character: string) => REFERENCES[character] ?? `&#${character.charCodeAt(0)};`;
-
-export const escapeText = (text: string): string => text.replace(/[&<>\r]/g, reference);
-export const escapeAttribute = (text: string): string => text.replace(/[&<>"\t\n\r]/g, reference);
 
 /** Attributes as they stand in a start tag, each after a space. An undefined one is left out. */
 export const writeAttributes = (attributes: Element["attributes"]): string =>

@@ -1,6 +1,7 @@
 /** The contract as clients get it: every address and import points at the gateway. */
+import { escapeAttribute } from "../xml/references.js";
 import { type Document, type DocumentSet, isWsdl, locationAttribute } from "./documents.js";
-import { escapeAttribute, withAttributes, writeTree } from "./markup.js";
+import { withAttributes, writeTree } from "./markup.js";
 import { WSDL, XSD } from "./namespaces.js";
 import { type Element, elementsOf } from "./tree.js";
 

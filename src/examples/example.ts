@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isNode, LineCounter, parseDocument } from "yaml";
 import { z } from "zod";
+import { keepSpellings } from "../config/read.js";
 import { ContractError } from "../contract/problem.js";
 import { suggest } from "../contract/suggest.js";
 import type { Plan, Route, Service } from "../gateway/model.js";
@@ -96,6 +97,7 @@ export function readSettings(example: Example): Settings {
   if (document.errors.length > 0) {
     throw new ContractError(document.errors.map(({ message, pos }) => ({ message, at: at(pos[0]) })));
   }
+  keepSpellings(document);
   const { data, error } = settingsSchema.safeParse(document.toJS() ?? {});
   if (data !== undefined) return data;
   throw new ContractError(

@@ -7,6 +7,7 @@ import { descendantsOf, elementsOf } from "../contract/tree.js";
 import type { Plan, Route } from "../gateway/model.js";
 import type { CapturedMessage } from "../gateway/observer.js";
 import { GatewayError } from "../soap/errors.js";
+import { parseMediaType } from "../soap/media.js";
 import { decodeText } from "../xml/encodings.js";
 import { FILES, type Settings } from "./example.js";
 import { isSecurityBlock, parseMessage, shapeOf, withoutDeclaration } from "./message.js";
@@ -23,13 +24,13 @@ export interface Exchange {
   readonly error?: Error;
 }
 
-const SECRET_HEADER = /auth|cookie|key|token|secret|password/;
+export const SECRET_HEADER = /auth(?!enticate$)|cookie|key|token|secret|password|session/i;
 
 function textOf({ headers, body, truncated }: CapturedMessage): string {
-  const type = String(headers["content-type"] ?? "");
+  const { type, parameters } = parseMediaType(headers["content-type"]?.toString());
   if (truncated) throw new Error("The message is too large to have been captured whole.");
-  if (/^multipart\//i.test(type)) throw new Error("An example cannot hold attachments.");
-  const text = withoutDeclaration(decodeText(body, /charset="?([\w-]+)/i.exec(type)?.[1])).trim();
+  if (type.startsWith("multipart/")) throw new Error("An example cannot hold attachments.");
+  const text = withoutDeclaration(decodeText(body, parameters.get("charset"))).trim();
   if (text === "") return "";
   if (shapeOf(text) === "other") {
     if (/Security|Password/.test(text)) throw new Error("The message is not XML, and may hold credentials.");

@@ -1,8 +1,9 @@
 /** What a message means: no prefixes, comments, layout or order of attributes. */
-import { escapeText, writeAttributes } from "../contract/markup.js";
+import { writeAttributes } from "../contract/markup.js";
 import { expanded, type QName, SOAP_ENCODING, XSI } from "../contract/namespaces.js";
 import { attributesOf, descendantsOf, type Element, elementsOf, resolveName } from "../contract/tree.js";
 import { XML_NAMESPACE } from "../xml/names.js";
+import { escapeText } from "../xml/references.js";
 import { holdsOnlyElements, isBlank, isSoap, type Message } from "./message.js";
 
 export interface Meaning {

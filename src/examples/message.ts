@@ -1,8 +1,9 @@
 /** A message as an example's file holds it: an envelope, or only the Body's content. */
-import { declarations, escapeText, withAttributes, writeTree } from "../contract/markup.js";
+import { declarations, withAttributes, writeTree } from "../contract/markup.js";
 import type { QName } from "../contract/namespaces.js";
 import { type Element, elementsOf, parseTree } from "../contract/tree.js";
 import { type SoapVersion, versionOf } from "../soap/versions.js";
+import { escapeText } from "../xml/references.js";
 
 /** A root of no meaning around the message, which may have any number of its own. */
 export type Message = Element;

@@ -9,6 +9,7 @@ import { Gateway } from "../gateway/gateway.js";
 import type { Plan, Route } from "../gateway/model.js";
 import type { ExchangeRecord, Notice } from "../gateway/observer.js";
 import { GatewayError } from "../soap/errors.js";
+import { parseMediaType } from "../soap/media.js";
 import { SOAP_11, type SoapVersion } from "../soap/versions.js";
 import { decodeText } from "../xml/encodings.js";
 import { type Example, FILES, readPart, type Settings } from "./example.js";
@@ -50,7 +51,10 @@ const withoutSecrets = (route: Route, user = "example"): Route => ({
   ...route,
   credentials: undefined,
   guard: route.guard && {
-    check: (_, blocks) => ({ user, blocks: blocks.filter(({ name }) => isSecurityBlock(name)) }),
+    check: (_, all) => {
+      const blocks = all.filter(({ name }) => isSecurityBlock(name));
+      return { user, understood: blocks, blocks };
+    },
   },
 });
 
@@ -81,7 +85,7 @@ async function send(port: number, example: Example, settings: Settings, bytes: B
   call.end(shape === "bare" ? inEnvelope(text, version) : bytes);
   try {
     const [reply] = (await once(call, "response")) as [IncomingMessage];
-    const charset = /charset="?([\w-]+)/i.exec(reply.headers["content-type"] ?? "")?.[1];
+    const charset = parseMediaType(reply.headers["content-type"]).parameters.get("charset");
     return { status: reply.statusCode!, text: decodeText(await buffer(reply), charset) };
   } catch {
     return undefined;

@@ -95,7 +95,7 @@ export interface Guard {
 export interface Admission {
   readonly user: string;
   /** Header blocks that were processed, and those of them that are not passed on. */
-  readonly understood?: readonly XmlNode[];
+  readonly understood: readonly XmlNode[];
   readonly blocks?: readonly XmlNode[];
   /** The Authorization header was meant for the gateway, and is not passed on. */
   readonly authorization?: boolean;

@@ -5,7 +5,7 @@ import { Reframe, Verbatim } from "../soap/copy.js";
 import { inUtf8 } from "../soap/decode.js";
 import { GatewayError } from "../soap/errors.js";
 import { changes, type Edits, frameOf } from "../soap/frame.js";
-import type { Head } from "../soap/head.js";
+import { type Head, NO_BLOCKS } from "../soap/head.js";
 import { Delay, HoldBack, HoldWhole } from "../soap/hold.js";
 import { actionParameter, contentTypeOf, type Label, type MediaType, quoteAction, readAction } from "../soap/media.js";
 import { checkUnderstood, endsHere } from "../soap/roles.js";
@@ -20,8 +20,6 @@ import { addForwarding, applyRules, authenticatesSocket, endToEnd, single } from
 import { Leg } from "./leg.js";
 import type { Admission, Route } from "./model.js";
 import { bodyInput, Pick, transformBody, transformEnvelope, transformToBare } from "./transform.js";
-
-const NO_BLOCKS: readonly XmlNode[] = [];
 
 export class RequestLeg extends Leg {
   /** All of the body has arrived. */

@@ -9,7 +9,7 @@ import { MessageError } from "./errors.js";
 import { EMPTY, type Flow, join, type Resource, Stage } from "./stage.js";
 import { SOAP_11, SOAP_12, type SoapVersion, versionOf } from "./versions.js";
 
-const NO_BLOCKS: readonly XmlNode[] = [];
+export const NO_BLOCKS: readonly XmlNode[] = [];
 
 const UPGRADE =
   `<u:Upgrade xmlns:u="${SOAP_12.namespace}">` +

@@ -177,3 +177,22 @@ describe("keeping an exchange", () => {
     expect(existsSync(folder.path("examples/orders/place/a"))).toBe(false);
   });
 });
+
+it("passes over a mandatory Security header where the route checks one, and keeps a header's spelling", async () => {
+  const wsse = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd";
+  const auth = { usernameToken: { users: { ann: "secret" } } };
+  const route = { backend: "stub", examples: "cases", auth, response: "code.xsl", headerParams: { code: "X-Code" } };
+  const { folder } = project({
+    "gateway.yaml": {
+      backends: { stub: { stub: { file: "ok.xml" } } },
+      services: { s: { path: "/s", routes: { "*": route } } },
+    },
+    "ok.xml": "<ok/>",
+    "code.xsl": stylesheet('<xsl:param name="code"/><xsl:template match="/"><ok code="{$code}"/></xsl:template>'),
+    "cases/one/example.yaml": "headers: { X-Code: 007 }",
+    "cases/one/request.xml": envelope("<ask/>", `<Security xmlns="${wsse}" s:mustUnderstand="1"/>`),
+    "cases/one/backend-response.xml": "<ok/>",
+    "cases/one/response.xml": '<ok code="007"/>',
+  });
+  expect((await sluice(folder, "test", "--config", "gateway.yaml")).output).toContain("1 passed, 0 failed");
+});

@@ -12,6 +12,7 @@ import type { Route } from "../../gateway/model.js";
 import { contentTypeOf, quoteAction } from "../../soap/media.js";
 import { SOAP_11, SOAP_12 } from "../../soap/versions.js";
 import { decodeText } from "../../xml/encodings.js";
+import { escapeAttribute } from "../../xml/references.js";
 import type { Draft } from "./api.js";
 import type { Recorded, Recorder } from "./recorder.js";
 
@@ -31,8 +32,7 @@ export function firstRequest(config: Config, route: Route): string {
     return envelope(body, headers);
   }
   const { uri, local } = route.element ?? { uri: "", local: "Request" };
-  const namespace = uri.replace(/[&<"]/g, (character) => `&#${character.charCodeAt(0)};`);
-  return envelope(local && `<${local} xmlns="${namespace}">\n</${local}>`);
+  return envelope(local && `<${local} xmlns="${escapeAttribute(uri)}">\n</${local}>`);
 }
 
 function envelope(body: string, headers = ""): string {

@@ -1,11 +1,11 @@
 /** Hides credentials. It works on text, not on a tree, since a captured message may be broken or cut short. */
 import type { Headers } from "../../backends/backend.js";
+import { SECRET_HEADER } from "../../examples/keep.js";
 import type { CapturedMessage } from "../../gateway/observer.js";
 import { parseMediaType } from "../../soap/media.js";
 import { decodeText } from "../../xml/encodings.js";
 
 const MASK = "********";
-const SECRET_HEADER = /authorization|cookie|key|token|secret|password|session/i;
 const SECRET_NAME = String.raw`[\w.:-]{0,80}(?:password|passwd|pwd|passphrase|secret|api[_-]?key|token|sessionid|nonce)`;
 const SECRET_ELEMENT = new RegExp(
   String.raw`(<${SECRET_NAME}(?:\s[^<>]*)?(?<!/)>)((?:[^<]+|<!\[CDATA\[.*?(?:\]\]>|$))+)`,

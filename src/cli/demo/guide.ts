@@ -1,8 +1,7 @@
 /** What the demo prints once it is up. */
 import { readFileSync } from "node:fs";
+import { SOAP_12 } from "../../soap/versions.js";
 import type { Serving } from "../serve/start.js";
-
-const SOAP_12 = "http://www.w3.org/2003/05/soap-envelope";
 
 const CALLS = [
   ["Submit orders to the legacy HTTP back end", "orders", "SubmitOrders", "submit-orders"],
@@ -18,7 +17,7 @@ export function guide(callsFolder: URL, { listenUrl, adminUrl, workbenchUrl }: S
   const calls = CALLS.map(([title, service, operation, file]) => {
     const envelope = readFileSync(new URL(`${file}.xml`, callsFolder), "utf8").trim();
     const action = `"urn:example:${service}/${operation}"`;
-    const headers = envelope.includes(SOAP_12)
+    const headers = envelope.includes(SOAP_12.namespace)
       ? `-H 'Content-Type: application/soap+xml; action=${action}'`
       : `-H 'Content-Type: text/xml' -H 'SOAPAction: ${action}'`;
     return `# ${title}\ncurl ${listenUrl}/${service} ${headers} -d '\n${envelope}'`;

@@ -13,8 +13,6 @@ const BUSY = 50;
 const QUIET = 1;
 const SPENT_BUFFERS = 8 * 1024 * 1024;
 
-let steering = true;
-
 /**
  * Loading allocates much that lasts, and runs much code once. V8 takes that for heavy traffic: it grows the heap and
  * compiles that code, which costs 50 MB that it does not give back. So both are held off until `load` is done.
@@ -31,17 +29,13 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
   }
 }
 
-/** The flags bind every thread, so they give way to the parts that a config may add. */
-export function makeRoomFor(parts: { readonly validator: boolean; readonly saxon: boolean }): void {
-  // Optimising undici's HTTP parser takes 40 MB and saves little, but the validator is WebAssembly too.
-  const prefix = parts.validator ? "--" : "--no-";
+/** Optimising undici's HTTP parser takes 40 MB and saves little, but the validator is WebAssembly too. */
+export function optimiseWebAssembly(wanted: boolean): void {
+  const prefix = wanted ? "--" : "--no-";
   setFlagsFromString(`${prefix}wasm-tier-up ${prefix}wasm-dynamic-tiering`);
-  // SaxonJS works hard in a thread of its own while this one looks quiet.
-  steering = !parts.saxon;
 }
 
 function heapFlags(busy: boolean): string {
-  if (!steering) return "--semi-space-growth-factor=2 --heap-growing-percent=0 --no-optimize-for-size";
   if (!busy) return "--semi-space-growth-factor=1 --heap-growing-percent=10 --optimize-for-size";
   const size = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
   const factor = size <= YOUNG_HEAP * 0.6 ? 2 : 1;

@@ -14,7 +14,7 @@ import type { Prepared } from "../../config/reload.js";
 import { Gateway } from "../../gateway/gateway.js";
 import type { Plan } from "../../gateway/model.js";
 import type { Observer } from "../../gateway/observer.js";
-import { makeRoomFor } from "./frugal.js";
+import { optimiseWebAssembly } from "./frugal.js";
 import { Listener } from "./listener.js";
 import type { Runner } from "./runner.js";
 
@@ -123,10 +123,7 @@ export class Instance implements Runner {
     this.stylesheets = stylesheetFamily(config);
     this.listener.configure(config.operations, config.limits.timeout);
     this.log.logger.level = this.options.logLevel ?? config.operations.log.level;
-    makeRoomFor({
-      validator: routesOf(config).some((route) => route.validateRequest ?? route.validateResponse),
-      saxon: fallbacksOf(config).length > 0,
-    });
+    optimiseWebAssembly(routesOf(config).some((route) => route.validateRequest ?? route.validateResponse));
     for (const { service, name } of routesOf(config)) this.metrics.declare(service, name);
   }
 }

@@ -1,6 +1,7 @@
 /** Sample messages for a contract's operations. */
 import { isNCName, XML_NAMESPACE } from "../../xml/names.js";
-import { escapeText, writeAttributes } from "../markup.js";
+import { escapeText } from "../../xml/references.js";
+import { writeAttributes } from "../markup.js";
 import { type QName, SOAP_ENCODING, XSD, XSI } from "../namespaces.js";
 import type { Message } from "../operations.js";
 import type { Schemas } from "../schemas.js";
