@@ -5,7 +5,7 @@ import { transcodeLast } from "../soap/decode.js";
 import type { Frame } from "../soap/frame.js";
 import { checkTrailer, type Head, invalidEnvelope, TrailerWatcher } from "../soap/head.js";
 import { type Flow, Stage } from "../soap/stage.js";
-import type { SoapVersion } from "../soap/versions.js";
+import { type SoapVersion, versionOf } from "../soap/versions.js";
 import { Transcoder } from "../xml/encodings.js";
 import { Scope } from "../xml/names.js";
 import type { InputOptions } from "../xml/options.js";
@@ -63,8 +63,18 @@ class Transform extends Stage {
   finish(last: Buffer, summary: RunSummary): void {
     this.summary = summary;
     if (this.shape !== "anything" && summary.looseText) throw looseText();
-    if (this.shape === "document" && summary.roots !== 1) throw invalidEnvelope("It is not one Envelope.");
+    if (this.shape === "document") checkEnvelope(summary);
     this.next.end(last);
+  }
+}
+
+/** What comes ahead of the Body is checked when the output's head is read. */
+function checkEnvelope({ roots, sections }: RunSummary): void {
+  if (roots !== 1) throw invalidEnvelope("It is not one Envelope.");
+  let version: SoapVersion | undefined;
+  for (const { uri, local } of sections) {
+    if (version !== undefined) checkTrailer(uri, version);
+    else if (local === "Body") version = versionOf(uri);
   }
 }
 

@@ -58,12 +58,16 @@ const CONTENT = 0;
 const IN_TAG = 1;
 const AFTER_ATOMIC = 2;
 
+export const MOST_SECTIONS = 16;
+
 /** A receiver that writes bytes, and can take back what it wrote since a checkpoint. */
 export interface Serializer extends Receiver {
   readonly output: Output;
   /** Top-level elements so far, and whether other than white space stands beside them. */
   readonly roots: number;
   readonly looseText: boolean;
+  /** The names of the first few children of top-level elements. */
+  readonly sections: readonly Name[];
   checkpoint(): void;
   /** Only for a checkpoint whose open elements are all still open, with nothing taken since. */
   rollback(): void;
@@ -76,6 +80,7 @@ export interface Serializer extends Receiver {
 export class Writer implements Serializer {
   roots = 0;
   looseText = false;
+  readonly sections: Name[] = [];
   depth = 0;
   private state = CONTENT;
   private readonly open: Tags[] = [];
@@ -92,6 +97,7 @@ export class Writer implements Serializer {
     scope: Scope.EMPTY,
     roots: 0,
     looseText: false,
+    sections: 0,
     heldFrom: 0,
     tag: null as { names: Name[]; spans: number[]; bytes: Buffer } | null,
   };
@@ -116,6 +122,7 @@ export class Writer implements Serializer {
       tags = tagsFor(name, this.scope, namespaces);
     if (this.state === IN_TAG) output.byte(0x3e);
     output.markup(tags.start);
+    if (this.depth === 1 && this.sections.length < MOST_SECTIONS) this.sections.push(name);
     this.open[this.depth++] = tags;
     this.scope = tags.inner;
     this.state = IN_TAG;
@@ -256,6 +263,7 @@ export class Writer implements Serializer {
     saved.scope = this.scope;
     saved.roots = this.roots;
     saved.looseText = this.looseText;
+    saved.sections = this.sections.length;
     saved.heldFrom = this.heldFrom;
     saved.tag = this.state === IN_TAG && this.attributeCount > 0 ? this.copyTag() : null;
   }
@@ -277,6 +285,7 @@ export class Writer implements Serializer {
     this.scope = saved.scope;
     this.roots = saved.roots;
     this.looseText = saved.looseText;
+    this.sections.length = saved.sections;
     this.heldFrom = saved.heldFrom;
     this.attributeCount = saved.tag?.names.length ?? 0;
     if (saved.tag === null) return;

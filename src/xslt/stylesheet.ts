@@ -80,6 +80,8 @@ export interface RunSummary {
   /** Top-level elements in the output, and whether text other than white space stands beside them. */
   readonly roots: number;
   readonly looseText: boolean;
+  /** The names of the first few children of those elements. */
+  readonly sections: readonly { readonly uri: string; readonly local: string }[];
   /** With `input.within`: the elements that followed that one. */
   readonly trailer: readonly XmlNode[];
 }

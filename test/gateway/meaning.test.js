@@ -133,3 +133,16 @@ test.each([
   const { call } = await startRoute({ http: { soap, url: await listen(server) } });
   expect(await call(envelope("<a/>"))).toMatchObject({ code, status: code ? 500 : 200 });
 });
+
+test.each(["native", "saxon"])("a second Body that a stylesheet writes reaches neither peer (%s)", async (engine) => {
+  const files = {
+    "twice.xsl": stylesheet(
+      '<xsl:template match="/*"><xsl:copy><xsl:copy-of select="*"/><xsl:copy-of select="*"/></xsl:copy></xsl:template>',
+    ),
+  };
+  const route = (side) => [side, { action: side, engine, scope: "envelope", [side]: "twice.xsl" }];
+  const sides = ["request", "response"];
+  const { call, backend } = await startRoute({ files, routes: Object.fromEntries(sides.map(route)) });
+  for (const soapaction of sides) expect((await call(envelope("<a/>"), { soapaction })).code).toBe("TransformFailed");
+  expect(backend.calls).toHaveLength(1);
+});

@@ -40,6 +40,10 @@ export class Formatter implements Serializer {
     return this.writer.looseText;
   }
 
+  get sections(): readonly Name[] {
+    return this.writer.sections;
+  }
+
   private endSection(): void {
     if (this.brackets >= 0) this.writer.raw("]]>");
     this.brackets = -1;

@@ -174,7 +174,8 @@ export class NativeRun implements Run {
     } else if (last !== null) {
       const { machine, reader } = this.parts!;
       this.abort();
-      this.sink.end(last, { roots: machine.out.roots, looseText: machine.out.looseText, trailer: reader.trailer });
+      const { roots, looseText, sections } = machine.out;
+      this.sink.end(last, { roots, looseText, sections, trailer: reader.trailer });
     } else if (this.owesDrain && this.queued === 0 && !this.blocked && !this.scheduled) {
       this.owesDrain = false;
       this.sink.drain();

@@ -6,6 +6,7 @@ import type { Serializer } from "../../xml/writer.js";
 export class TextWriter implements Serializer {
   readonly roots = 0;
   readonly looseText = true;
+  readonly sections = [];
   private afterAtomic = false;
   private savedPosition = 0;
   private savedAfterAtomic = false;

@@ -3,7 +3,7 @@ import { canEncode, Encoder, needsMark } from "../../xml/encodings.js";
 import { Scope } from "../../xml/names.js";
 import { childElements, children, stringValue, TEXT, type XmlNode } from "../../xml/nodes.js";
 import { parseXml } from "../../xml/reader.js";
-import { serialize } from "../../xml/writer.js";
+import { MOST_SECTIONS, serialize } from "../../xml/writer.js";
 import { NO_LIMITS } from "./pack.js";
 import type { Output, OutputSettings, Task } from "./protocol.js";
 
@@ -38,8 +38,11 @@ export function finishOutput(serialized: string, settings: OutputSettings, task:
   const content = markup ? serialized.replace(DECLARATION, "").replace(DOCTYPE, "$1") : serialized;
   const document = markup ? parseOutput(content, settings, task) : null;
   const texts = document ? children(document).filter((node) => node.kind === TEXT) : undefined;
+  const roots = document ? childElements(document) : [];
+  const sections = roots.flatMap(childElements).slice(0, MOST_SECTIONS);
   const summary = {
-    roots: document ? childElements(document).length : 0,
+    roots: roots.length,
+    sections: sections.map(({ name: { uri, local } }) => ({ uri, local })),
     looseText: (texts?.map(stringValue) ?? [content]).some((text) => /[^ \t\r\n]/.test(text)),
   };
   if (task.embedIn !== undefined) {

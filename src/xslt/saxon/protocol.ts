@@ -53,6 +53,7 @@ export interface Output {
   readonly bytes: Buffer;
   readonly roots: number;
   readonly looseText: boolean;
+  readonly sections: readonly { readonly uri: string; readonly local: string }[];
 }
 
 export interface Failure {

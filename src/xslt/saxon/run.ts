@@ -117,9 +117,9 @@ export class SaxonRun implements Run {
     if (this.over) return;
     if ("message" in reply) this.options.onMessage?.(reply.message, reply.at);
     else if ("output" in reply) {
-      const { bytes, roots, looseText } = reply.output;
+      const { bytes, ...summary } = reply.output;
       this.abort();
-      this.sink.end(bytes, { roots, looseText, trailer: this.trailer });
+      this.sink.end(bytes, { ...summary, trailer: this.trailer });
     } else {
       const { code, message, content, value, ...details } = reply.failure;
       const nodes = { content: content && unpackNode(content), value: value?.map(unpack) };
