@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { Budget } from "../../src/xslt/runtime/budget.js";
 import { feed, sheet } from "./support.js";
 
 const call = (name, select) =>
@@ -48,6 +49,13 @@ test.each([
   expect(await run(declared + start(`<xsl:value-of select="f:a(${depth})"/>`), "2.0")).toMatchObject({
     text: expected,
   });
+});
+
+test("time in which the process did not run is not charged", () => {
+  const budget = new Budget(1000);
+  budget.start(0);
+  expect(() => budget.charge(60_000, undefined)).not.toThrow();
+  expect(() => budget.charge(120_000, undefined)).not.toThrow();
 });
 
 test.each([

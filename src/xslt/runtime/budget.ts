@@ -30,7 +30,8 @@ export class Budget {
   charge(now: number, at: Location | undefined): void {
     const elapsed = now - this.since;
     if (elapsed < 0.05) return;
-    this.spent += this.cpuSince < 0 ? elapsed : Math.min(elapsed, cpuNow() - this.cpuSince);
+    // A process that was stopped or throttled has not been computing, so the wall clock is trusted only so far.
+    this.spent += Math.min(elapsed, this.cpuSince < 0 ? CAREFUL_AFTER + 1 : cpuNow() - this.cpuSince);
     this.start(now);
     if (this.spent > this.allowance + this.held * RATE) throw new LimitError("cpuTime", this.allowance, at);
   }
