@@ -125,6 +125,11 @@ export class Exchange implements Swept {
 
   tick(elapsed: number): void {
     this.account();
+    // Node does not close a response that is pipelined behind another, nor again one that closed before it came here.
+    if (this.request.socket?.destroyed) {
+      this.response.destroy();
+      this.closed();
+    }
     if (this.finished || this.committing) return;
     const { inbound, response, backend } = this;
     const forClient = this.replied || response.writableNeedDrain || !(inbound.complete || inbound.paused);

@@ -9,7 +9,7 @@ import { changes, type Edits, frameOf, newFrame } from "../soap/frame.js";
 import { type Head, invalidEnvelope } from "../soap/head.js";
 import { Gate, HoldBack, HoldWhole } from "../soap/hold.js";
 import { actionParameter, contentTypeOf, isXmlType, type Label, parseMediaType } from "../soap/media.js";
-import { EMPTY, type Stage } from "../soap/stage.js";
+import { concat, EMPTY, type Stage } from "../soap/stage.js";
 import { LimitError } from "../xml/errors.js";
 import type { XmlNode } from "../xml/nodes.js";
 import type { Stylesheet } from "../xslt/stylesheet.js";
@@ -22,6 +22,7 @@ import type { Route } from "./model.js";
 import { transformBody, transformEnvelope } from "./transform.js";
 
 const NO_HEADERS: Headers = {};
+const LONGEST_BLANK = 256;
 
 export class ReplyLeg extends Leg {
   cameAsFault = false;
@@ -29,6 +30,7 @@ export class ReplyLeg extends Leg {
   private readonly status: number;
   private readonly headers: Headers;
   private state: "new" | "open" | "ignoring" = "new";
+  private blank = EMPTY;
 
   constructor(
     exchange: Exchange,
@@ -42,8 +44,9 @@ export class ReplyLeg extends Leg {
   }
 
   /** The chain waits for the first bytes, since a reply with none is only a status. */
-  take(chunk: Buffer, last: boolean): boolean {
+  take(given: Buffer, last: boolean): boolean {
     if (this.over) return true;
+    const chunk = this.state === "new" ? this.unlessBlank(given) : given;
     try {
       if (this.state === "new" && (chunk.length > 0 || (last && this.isEmptyResult))) this.open();
       if (this.state !== "open" && last) this.relayStatus();
@@ -60,6 +63,14 @@ export class ReplyLeg extends Leg {
   fail(error: unknown): void {
     if (this.over) return;
     this.exchange.fail(this.status >= 300 && isBadMessage(error) ? this.statusError(error) : fromReply(error));
+  }
+
+  /** A script's stray line end is no body. It is kept, to go ahead of whatever follows. */
+  private unlessBlank(chunk: Buffer): Buffer {
+    const bytes = concat(this.blank, chunk);
+    if (bytes[0] > 0x20 || bytes.length > LONGEST_BLANK || /[^ \t\r\n]/.test(bytes.toString("latin1"))) return bytes;
+    this.blank = bytes;
+    return EMPTY;
   }
 
   /** A procedure that returns nothing has still answered. */

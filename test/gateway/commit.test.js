@@ -1,4 +1,5 @@
 /** The exchange's side of guarantee 2, and what becomes of a call that ends while it is still being admitted. */
+import { connect } from "node:net";
 import { expect, test } from "vitest";
 import { GatewayError } from "../../src/soap/errors.js";
 import { COPY_RULE, envelope, open, SOAP, startRoute, stylesheet } from "../support/gateway.js";
@@ -72,4 +73,16 @@ test("a call that times out while its credentials are checked never reaches the 
   admit({ user: "ann" });
   await new Promise(setImmediate);
   expect([gateway.plan.backends[0].state().busy, backend.calls]).toEqual([0, []]);
+});
+
+test("a client that leaves cancels the calls that it pipelined too", async () => {
+  const { url, backend, gateway, records } = await startRoute({ reply() {} });
+  const socket = connect(new URL(url).port, "127.0.0.1");
+  socket.write(
+    `POST /s HTTP/1.1\r\nHost: a\r\nContent-Type: text/xml\r\nContent-Length: ${ASK.length}\r\n\r\n${ASK}`.repeat(3),
+  );
+  await expect.poll(() => backend.calls.length, { timeout: 10_000 }).toBe(3);
+  socket.destroy();
+  await expect.poll(() => gateway.inFlight, { timeout: 10_000 }).toBe(0);
+  expect(records).toMatchObject(Array(3).fill({ outcome: "aborted", code: "ClientGone" }));
 });

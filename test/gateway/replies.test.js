@@ -247,3 +247,13 @@ test("a stub answers from a file for each route: bare XML, a fault in the other 
   expect(await ask("refuse")).toMatchObject({ status: 400, text: expect.stringContaining(":Sender<") });
   expect(await ask("notify")).toMatchObject({ status: 202, text: "" });
 });
+
+test("a stray line end is no body, and one ahead of an envelope is kept", async () => {
+  const { call, backend } = await startRoute({ reply: answer("\r\n", 202) });
+  expect(await call(envelope("<a/>"))).toMatchObject({ status: 202, text: "" });
+  backend.reply = (_, response) => {
+    response.writeHead(200, { "content-type": "text/xml" }).write("\n");
+    setTimeout(() => response.end(envelope("<b/>")), 20);
+  };
+  expect((await call(envelope("<a/>"))).text).toBe(`\n${envelope("<b/>")}`);
+});
