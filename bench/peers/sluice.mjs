@@ -8,9 +8,18 @@ import { compile } from "../../dist/xslt/compile.js";
 const WHOLE = 128 * 1024;
 const PIECE = 64 * 1024;
 
-/** Gives the output's chunks, or a promise of them if the engine gave way before the end. */
+/** Every run writes into this, as the Java peers reuse one stream. */
+let result = Buffer.alloc(0);
+
+/** Gives the output's length, or a promise of it if the engine gave way before the end. */
 function transform(stylesheet, input) {
-  const chunks = [];
+  let length = 0;
+  const write = (chunk) => {
+    if (length + chunk.length > result.length) result = Buffer.concat([result], 2 * (length + chunk.length));
+    result.set(chunk, length);
+    length += chunk.length;
+    return true;
+  };
   let at = 0;
   let ended = false;
   let finished = false;
@@ -22,11 +31,11 @@ function transform(stylesheet, input) {
     run.end(input.subarray(at));
   };
   const sink = {
-    write: (chunk) => chunks.push(chunk) > 0,
+    write,
     end(last) {
-      chunks.push(last);
+      write(last);
       finished = true;
-      resolve?.(chunks);
+      resolve?.(length);
     },
     fail(error) {
       throw error;
@@ -35,7 +44,7 @@ function transform(stylesheet, input) {
   };
   const run = stylesheet.start({}, sink);
   feed();
-  return finished ? chunks : new Promise((done) => (resolve = done));
+  return finished ? length : new Promise((done) => (resolve = done));
 }
 
 const compiled = new Map();
@@ -45,7 +54,7 @@ for await (const line of createInterface(process.stdin)) {
   const stylesheet = compiled.get(file);
   const input = readFileSync(inputFile);
   const started = performance.now();
-  let output = [];
+  let output = 0;
   let runs = 0;
   let elapsed;
   do {
@@ -54,6 +63,6 @@ for await (const line of createInterface(process.stdin)) {
     if (output instanceof Promise) output = await output;
     runs++;
   } while ((elapsed = (performance.now() - started) / 1000) < Number(seconds));
-  writeFileSync(outputFile, Buffer.concat(output));
+  writeFileSync(outputFile, result.subarray(0, output));
   console.log(runs / elapsed);
 }

@@ -101,7 +101,7 @@ async function compare(urls, { request, reply, connections, seconds = 1 }, quick
   for (const url of Object.values(urls)) await post(url, request);
   const contenders = Object.fromEntries(Object.entries(urls).map(([name, url]) => [name, rateOf(url)]));
   for (const [name, measure] of Object.entries(contenders))
-    if (!quick && !name.startsWith("nginx")) await warmUp(measure, 5);
+    if (!quick && !name.startsWith("nginx")) await warmUp(measure, 10);
   return alternate(contenders, quick ? 1 : 3);
 }
 

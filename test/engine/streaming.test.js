@@ -24,7 +24,7 @@ describe.each(stylesheets)("%s", (name) => {
     expect(more.error).toBeUndefined();
     expect(compiled.explain().streaming === "no").toBe(holds);
     if (holds) expect(more.peak).toBeGreaterThan(Math.max(1.5 * some.peak, BOUNDED));
-    else expect(more.peak).toBeLessThan(BOUNDED);
+    else expect(more.peak).toBeLessThan(Math.min(BOUNDED, some.peak + 2000));
     expect(some.text).toBe((await feed(compiled, medium, Infinity, { release: "never" })).text);
   });
 

@@ -12,6 +12,8 @@ export class Release {
   /** Bytes in the tree after the last release, and bytes read since. */
   private kept = 0;
   private unswept = 0;
+  /** Input that the tree does not use, but which lies in chunks that it holds. */
+  private pinned = 0;
   /** How many times `kept` to read before the next release: more while releases achieve little. */
   private patience = 1;
 
@@ -22,7 +24,7 @@ export class Release {
   ) {}
 
   get held(): number {
-    return this.kept + this.unswept;
+    return this.kept + this.pinned + this.unswept;
   }
 
   read(bytes: number): void {
@@ -41,7 +43,7 @@ export class Release {
 
   /** Whether enough has been read for another release to be worth forcing, so that holding just under a limit is not quadratic. */
   isStale(limit: number): boolean {
-    return this.unswept > limit / 8 || this.kept > limit;
+    return this.unswept > limit / 8 || this.kept + this.pinned > limit;
   }
 
   run(blame: Map<Location, number> | null = null): void {
@@ -63,9 +65,12 @@ export class Release {
     context.site = site;
     const { kept, dropped } = sweep(document, this.executable.countsSiblings);
     const share = (kept - this.kept) / this.unswept;
-    this.patience = share > 1 / 16 ? (dropped > kept / 4096 ? 8 : 64) : 1;
+    const futile = dropped <= kept / 4096;
+    this.patience = share > 1 / 16 ? (futile ? 64 : 8) : 1;
     // Above this share, leaving the chunks in place costs less than a string for each value would.
-    if (!(share > 1 / 4)) detach(document);
+    const inPlace = share > 1 / 4;
+    if (!inPlace) detach(document);
+    this.pinned = inPlace && futile ? Math.max(0, this.held - kept) : 0;
     this.kept = kept;
     this.unswept = 0;
   }
