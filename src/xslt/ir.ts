@@ -18,6 +18,8 @@ export interface QName {
 /** A variable or parameter. Its identity is what counts; `name` is `{uri}local`, or the local name alone. */
 export interface Binding {
   readonly name: string;
+  /** An error in finding a local variable's value is raised only if the value is used. */
+  isLazy?: boolean;
 }
 
 /** A context item, position and size, introduced by whatever holds it as `focus`. */

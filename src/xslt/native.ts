@@ -11,7 +11,7 @@ import { parseStylesheet } from "./parse/program.js";
 import type { Documents } from "./runtime/documents.js";
 import { Executable } from "./runtime/executable.js";
 import { NativeRun } from "./runtime/run.js";
-import type { CompileOptions, Stylesheet } from "./stylesheet.js";
+import type { CompileOptions, Explanation, Stylesheet } from "./stylesheet.js";
 
 export function compileNative(file: string, options: CompileOptions): Stylesheet {
   const program = parseStylesheet(file, options);
@@ -22,13 +22,14 @@ export function compileNative(file: string, options: CompileOptions): Stylesheet
   walkProgram(program, (node) => {
     writesXml &&= !(node.kind === "text" && node.raw);
   });
+  let explanation: Explanation | undefined;
   return {
     file,
     engine: "native",
     files: program.files,
     params: program.globals.filter(({ isParam }) => isParam).map(({ binding }) => binding.name),
     writesXml,
-    explain: () => explain(analysis, executable.records),
+    explain: () => (explanation ??= explain(analysis, executable.records)),
     start: (runOptions, sink) => new NativeRun(executable, runOptions, sink),
   };
 }

@@ -45,8 +45,10 @@ export class Escapes {
         const { axis, next } = step;
         meet(next);
         if (axis === "parent") this.add(demand, next);
-        else if (axis === "self") this.include(demand, next);
-        else if (axis === "following-sibling" || axis === "preceding-sibling") {
+        else if (axis === "self") {
+          // A document has no parent. Otherwise an absolute path in the rule for "/" would escape from every node().
+          if (step.test.kind !== "document") this.include(demand, next);
+        } else if (axis === "following-sibling" || axis === "preceding-sibling") {
           const fromParent = seenFromParent(step);
           meet(fromParent);
           this.add(demand, fromParent);

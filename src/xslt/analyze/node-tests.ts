@@ -34,13 +34,26 @@ export const testKey = (test: NodeTest): string => `${test.kind} ${test.local ??
 export const isUnconditional = (rule: Rule, test: NodeTest): boolean =>
   rule.pattern.condition === null && subsumes(rule.pattern.test, test);
 
+const knownCandidates = new WeakMap<Mode, Map<string, readonly Rule[]>>();
+
 /** The rules that could be chosen for a node that passes the test, best first. */
-export function candidates(mode: Mode, test: NodeTest): Rule[] {
+export function candidates(mode: Mode, test: NodeTest): readonly Rule[] {
+  let byTest = knownCandidates.get(mode);
+  if (byTest === undefined) knownCandidates.set(mode, (byTest = new Map()));
+  const key = testKey(test);
+  if (!byTest.has(key)) byTest.set(key, findCandidates(mode, test));
+  return byTest.get(key)!;
+}
+
+function findCandidates(mode: Mode, test: NodeTest): Rule[] {
   const found: Rule[] = [];
+  const unconditional: NodeTest[] = [];
   for (const rule of mode.rules) {
     if (!overlaps(rule.pattern.test, test)) continue;
     const reach = subsumes(rule.pattern.test, test) ? test : rule.pattern.test;
-    if (!found.some((better) => isUnconditional(better, reach))) found.push(rule);
+    if (unconditional.some((better) => subsumes(better, reach))) continue;
+    found.push(rule);
+    if (rule.pattern.condition === null) unconditional.push(rule.pattern.test);
   }
   return found;
 }

@@ -18,8 +18,14 @@ interface Finding {
 }
 
 const anchorOf = ({ path, anchor }: Read): Path => path.slice(0, anchor);
-const exclusive = (a: Read, b: Read): boolean =>
-  [...a.choices].some(([choice, index]) => (b.choices.get(choice) ?? index) !== index);
+const sharesAnchor = (path: Path, read: Read): boolean =>
+  startsWith(path, read.path, Math.min(read.anchor, read.path.length));
+
+function exclusive(a: Read, b: Read): boolean {
+  for (const [choice, index] of a.choices) if ((b.choices.get(choice) ?? index) !== index) return true;
+  return false;
+}
+
 const isNamed = ({ path }: Read): boolean => path.at(-1)?.test.local !== undefined;
 
 /** The element of a loop's path that repeats beside what is read. */
@@ -30,9 +36,12 @@ function recordOf(loop: Read, { path }: Read): string | null {
 }
 
 export function explain(analysis: Analysis, records: NodeTest | null): Explanation {
-  const { reads } = new Survey(analysis);
+  const { reads, isCutShort } = new Survey(analysis);
+  if (isCutShort) {
+    const message = "There are too many ways through these rules to follow, so assume that the whole message is kept.";
+    return { engine: "native", streaming: "no", reasons: [{ file: analysis.program.file, line: 1, message }] };
+  }
   const loops = reads.filter(({ kind }) => kind === "loop");
-  const order = new Map(reads.map((read, index) => [read, index]));
   const isMessage = (path: Path, next: Path) =>
     !isInHeader(next) &&
     (isWholeMessage(path) ||
@@ -46,23 +55,24 @@ export function explain(analysis: Analysis, records: NodeTest | null): Explanati
     if (read.kind === "whole" && found.has(pathKey(read.path)) && !isWholeMessage(read.path)) return [];
     // Loops that are stopped, or still to come, while this read goes on.
     const waiting = loops.filter((loop) => {
-      if (loop === read || exclusive(loop, read) || loop.within.includes(read)) return false;
+      if (loop === read || (loop.order < read.order && !read.within.includes(loop))) return false;
       // There is only one document element, so a loop over it does not come round again.
       if (read.within.includes(loop) && loop.path.length === 1 && !loop.path[0].gap) return false;
       if (read.within.includes(loop))
         return read.anchor < loop.path.length && (read.kind !== "whole" || read.path.length < loop.path.length);
       return (
-        order.get(loop)! > order.get(read)! &&
-        (startsWith(loop.path, anchorOf(read)) || startsWith(read.path, anchorOf(loop)))
+        (sharesAnchor(loop.path, read) || sharesAnchor(read.path, loop)) &&
+        !loop.within.includes(read) &&
+        !exclusive(loop, read)
       );
     });
     const earlier = loops.some(
       (loop) =>
-        order.get(loop)! < order.get(read)! &&
+        loop.order < read.order &&
         loop.anchor <= read.anchor &&
-        !exclusive(loop, read) &&
+        sharesAnchor(loop.path, read) &&
         !read.within.includes(loop) &&
-        startsWith(loop.path, anchorOf(read)),
+        !exclusive(loop, read),
     );
     const finding = judge(read, waiting, earlier, isMessage, records);
     return finding === null ? [] : [finding];
@@ -201,13 +211,14 @@ function reasonsOf(findings: Finding[]): Reason[] {
   for (const { read, message, remedy, holds, keeps } of findings.toSorted(
     (a, b) => Number(b.keeps !== undefined) - Number(a.keeps !== undefined),
   )) {
+    const key = holds === undefined ? message : nameOf(holds);
+    if (reasons.has(key)) continue;
     const inside = [...covered.values()].some(
       (path) =>
         startsWith(holds ?? read.path, path) &&
         (holds === undefined || holds.length > path.length || kept.has(pathKey(path))),
     );
-    const key = holds === undefined ? message : nameOf(holds);
-    if ((keeps !== undefined || !inside) && !reasons.has(key))
+    if (keeps !== undefined || !inside)
       reasons.set(key, { file: read.at.file, line: read.at.line, message, ...(remedy && { remedy }) });
   }
   return [...reasons.values()];

@@ -17,8 +17,18 @@ export interface Place {
   readonly anchor: number;
 }
 
-export const pathKey = (path: Path): string =>
-  path.map(({ test, gap }) => `${gap ? "//" : "/"}${testKey(test)}`).join("");
+const keys = new WeakMap<Path, string>();
+
+export function pathKey(path: Path): string {
+  let key = keys.get(path);
+  if (key === undefined)
+    keys.set(path, (key = path.map(({ test, gap }) => `${gap ? "//" : "/"}${testKey(test)}`).join("")));
+  return key;
+}
+
+const sameLevel = (a: Level, b: Level): boolean =>
+  a === b ||
+  (a.test.local === b.test.local && a.gap === b.gap && a.test.kind === b.test.kind && a.test.uri === b.test.uri);
 
 function parentOf(path: Path): Path {
   return path.at(-1)?.gap ? [...path.slice(0, -1), { test: ANY_ELEMENT, gap: true }] : path.slice(0, -1);
@@ -82,16 +92,18 @@ export const isInHeader = (path: Path): boolean =>
       test.local === "Header" && (path[index - 1]?.test.local === "Envelope" || /soap/i.test(test.uri ?? "")),
   );
 
-export const startsWith = (path: Path, prefix: Path): boolean =>
-  pathKey(path.slice(0, prefix.length)) === pathKey(prefix);
+/** Whether it starts with the first `length` levels of the prefix. */
+export function startsWith(path: Path, prefix: Path, length = prefix.length): boolean {
+  if (path.length < length) return false;
+  for (let index = length - 1; index >= 0; index--) if (!sameLevel(path[index], prefix[index])) return false;
+  return true;
+}
 
 /** Whether reading `path` goes to, or through, the elements that `looped` selects. */
 export function passesThrough(path: Path, looped: Path): boolean {
   const { test } = looped.at(-1)!;
-  if ([...path, ...looped].some(({ gap }) => gap)) {
-    const from = path.findIndex(
-      (level, index) => index >= looped.length - 1 || pathKey([level]) !== pathKey([looped[index]]),
-    );
+  if (path.some(({ gap }) => gap) || looped.some(({ gap }) => gap)) {
+    const from = path.findIndex((level, index) => index >= looped.length - 1 || !sameLevel(level, looped[index]));
     return from >= 0 && path.slice(from).some((level) => level.test.kind !== "attribute" && subsumes(test, level.test));
   }
   return (

@@ -17,6 +17,8 @@ export type Kind = "loop" | "gather" | "total" | "all" | "first" | "whole";
 
 export interface Read extends Place {
   readonly kind: Kind;
+  /** Its place among all the reads. */
+  readonly order: number;
   readonly at: Location;
   /** For "gather": what makes it so. */
   readonly cause?: string;
@@ -33,6 +35,9 @@ const ROOT: Place = { path: [], anchor: 0 };
 /** Templates are followed this deep, and an expression to this many places. */
 const MOST_DEPTH = 40;
 export const MOST_PLACES = 8;
+/** Judging compares each read with each loop, and a server does it at start, so a survey has limits. */
+const MOST_COMPARISONS = 40_000_000;
+const MOST_CHOICES = 200_000;
 
 export abstract class ExpressionSurvey {
   readonly reads: Read[] = [];
@@ -46,11 +51,18 @@ export abstract class ExpressionSurvey {
   protected focus: Focus | null = null;
   /** Why loops here cannot stream, if they cannot. */
   protected gathering: string | null = null;
+  private loopCount = 0;
+  private choiceCount = 0;
 
   constructor(protected readonly analysis: Analysis) {
     const { program } = analysis;
     this.at = { file: program.file, line: 1 };
     this.places.set(program.focus, [[]]);
+  }
+
+  /** It has stopped following templates, so its reads may not be all. */
+  get isCutShort(): boolean {
+    return this.reads.length * this.loopCount > MOST_COMPARISONS || this.choiceCount > MOST_CHOICES;
   }
 
   /** Follows instructions whose result is needed all at once. */
@@ -61,6 +73,7 @@ export abstract class ExpressionSurvey {
       ...place,
       path: elementPath(place.path),
       kind,
+      order: this.reads.length,
       at: this.at,
       cause,
       within: this.within,
@@ -69,10 +82,13 @@ export abstract class ExpressionSurvey {
       countsOnly,
     };
     this.reads.push(read);
+    if (kind === "loop") this.loopCount++;
     return read;
   }
 
   protected choosing(choice: object, index: number, follow: () => void): void {
+    if (this.isCutShort) return;
+    this.choiceCount++;
     const outer = this.choices;
     this.choices = new Map(outer).set(choice, index);
     follow();
@@ -88,9 +104,10 @@ export abstract class ExpressionSurvey {
 
   /** Follows something that can recurse, once for each kind of place and loop that it is reached from. */
   protected once(owner: object, paths: readonly Path[], follow: () => void): void {
-    const key = `${paths.map((path) => pathKey(path.slice(-4))).join()} ${this.gathering} ${this.reads.indexOf(this.within[0])}`;
     const seen = this.visited.get(owner) ?? new Set();
-    if (seen.has(key) || seen.size > MOST_PLACES || this.active.has(owner) || this.active.size > MOST_DEPTH) return;
+    if (seen.size > MOST_PLACES || this.active.has(owner) || this.active.size > MOST_DEPTH) return;
+    const key = `${paths.map((path) => pathKey(path.slice(-4))).join()} ${this.gathering} ${this.within[0]?.order}`;
+    if (seen.has(key)) return;
     this.visited.set(owner, seen.add(key));
     const { at, focus } = this;
     this.active.add(owner);

@@ -25,6 +25,7 @@ import {
   value,
   valueAs,
 } from "./values.js";
+import { bindVariable, raiseDeferred } from "./variables.js";
 
 export function reference(unit: Unit, declared: Declared): Code {
   const { program } = unit.analysis;
@@ -127,6 +128,7 @@ export function compute(unit: Unit, expr: Expr): Code | null {
         ? unit.constant(expr.value)
         : js`${type.item === "int" ? Number(expr.value) : expr.value}`;
     case "variable":
+      raiseDeferred(unit, expr.binding);
       return reference(unit, expr.binding);
     case "context":
       return type.item === "item" ? js`present(${reference(unit, expr.focus)})` : reference(unit, expr.focus);
@@ -177,7 +179,7 @@ export function compute(unit: Unit, expr: Expr): Code | null {
       return result;
     }
     case "let":
-      unit.bind(expr.binding, unit.hold(value(unit, expr.select)));
+      bindVariable(unit, expr);
       return value(unit, expr.body);
     case "some":
     case "every": {

@@ -12,6 +12,7 @@ import { boxed } from "./items.js";
 import { analyzeString, forEach, forEachGroup, streamed } from "./loops.js";
 import type { Unit } from "./unit.js";
 import { all, each, eachOf, optionalString, single, string, truth, value } from "./values.js";
+import { bindVariable } from "./variables.js";
 import { liveDuring, settled, settledValue } from "./waiting.js";
 
 /** With `tail`, nothing follows these instructions in their template. */
@@ -65,10 +66,7 @@ function instruction(unit: Unit, each: Instruction, tail: boolean): void {
     case "sequence":
       return copyOf(unit, each);
     case "variable":
-      return unit.bind(
-        each.binding,
-        settledValue(unit, each, each.select, () => value(unit, each.select)),
-      );
+      return bindVariable(unit, each, (generate) => settledValue(unit, each, each.select, generate));
     case "choose":
       return choose(unit, each, tail);
     case "forEach":

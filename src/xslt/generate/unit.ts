@@ -14,6 +14,8 @@ export interface Slot {
   readonly value: Code;
   readonly position?: Code;
   readonly size?: Code;
+  /** For a lazy variable: the error that took the place of its value, or null. */
+  readonly failure?: Code;
   /** How many loops stand around its declaration. */
   readonly loops: number;
 }

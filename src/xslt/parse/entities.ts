@@ -22,6 +22,8 @@ export class Entities {
   private readonly open: string[] = [];
   private characters = 0;
   private references = 0;
+  /** An attribute is declared as something other than CDATA, which would change its value or make it an ID. */
+  typesAttributes = false;
 
   constructor(
     private readonly readExternal: ReadExternal,
@@ -68,6 +70,7 @@ export class Entities {
       if (declaration.startsWith("<!ATTLIST") && /["']/.test(declaration)) {
         throw new Unsupported("default attribute values in a DTD", this.here());
       }
+      this.typesAttributes ||= declaration.startsWith("<!ATTLIST") && /(?<!\sCDATA\s*)\s#/.test(declaration);
       if (declaration.startsWith("%")) {
         this.expand(declaration.slice(0, -1), (text, from) => this.declareAll(text, from));
       }

@@ -44,6 +44,8 @@ export class Context implements Dynamic {
   private caches: Map<object, unknown> | null = null;
   readonly budget: Budget;
   machine!: Machine;
+  /** The last error to come out of a global, which is outside every xsl:try whichever asks for it first. */
+  globalFailure: unknown = null;
 
   private readonly evaluating: boolean[] = [];
   private messages: [text: string, at: Location][] | null = null;
@@ -103,6 +105,7 @@ export class Context implements Dynamic {
       this.commit();
     } catch (error) {
       if (error !== PENDING) this.commit();
+      this.globalFailure = error;
       throw error;
     } finally {
       this.evaluating[index] = false;

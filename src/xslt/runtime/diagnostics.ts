@@ -29,20 +29,28 @@ const OUTPUT_CODES = { character: "SERE0006", namespace: "XTDE0430", encoding: "
 export const asXsltError = (error: unknown): unknown =>
   error instanceof OutputError ? new XsltError(OUTPUT_CODES[error.kind], error.message) : error;
 
-/** Which xsl:catch takes the error, with its `$err:` variables. Anything else, and every limit, is thrown on. */
+/** A dynamic error, with its place. Anything else, and every limit, is thrown on. */
+export function catchable(context: Context, thrown: unknown): XsltError {
+  const error = asXsltError(thrown);
+  if (!(error instanceof XsltError) || error.code.startsWith("SLUC")) throw thrown;
+  error.at ??= context.at;
+  return error;
+}
+
+/** Which xsl:catch takes the error, with its `$err:` variables. If none does, it is thrown on. */
 export function caught(
   context: Context,
   thrown: unknown,
   catches: Catch["errors"][],
 ): { index: number; variables: Record<string, Items> } {
-  const error = asXsltError(thrown);
-  if (!(error instanceof XsltError) || error.code.startsWith("SLUC")) throw thrown;
+  const error = catchable(context, thrown);
+  if (thrown === context.globalFailure) throw thrown;
   const namespace = error.details.namespace ?? ERROR_NAMESPACE;
   const index = catches.findIndex((tests) =>
     tests.some(({ uri = namespace, local = error.code }) => uri === namespace && local === error.code),
   );
   if (index < 0) throw thrown;
-  const at = error.at ?? context.at;
+  const { at } = error;
   const { content, value } = error.details;
   return {
     index,

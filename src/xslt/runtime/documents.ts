@@ -6,6 +6,8 @@ import type { XmlNode } from "../../xml/nodes.js";
 import { PLAIN_TREE, parseXml, type TreeOptions } from "../../xml/reader.js";
 import { XsltError } from "../errors.js";
 import { resolveLocalFile } from "../files.js";
+import { withoutDoctype } from "../parse/doctype.js";
+import { SourceFiles } from "../parse/source.js";
 
 interface File {
   readonly document: XmlNode;
@@ -36,9 +38,10 @@ export class Documents {
     const { size, mtimeMs: modified } = reading(uri, () => statSync(path));
     let file = this.files.get(path);
     if (file === undefined || file.modified !== modified || file.size !== size) {
-      const document = reading(uri, () =>
-        parseXml(decodeText(readFileSync(path)), {}, { ...PLAIN_TREE, strips: this.strips }),
-      );
+      const document = reading(uri, () => {
+        const text = withoutDoctype(decodeText(readFileSync(path)), path, new SourceFiles(this.allowedFolders));
+        return parseXml(text, {}, { ...PLAIN_TREE, strips: this.strips });
+      });
       this.files.set(path, (file = { document, size, modified }));
       this.uris.set(document, uri);
     }

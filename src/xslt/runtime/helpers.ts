@@ -22,7 +22,7 @@ export * from "./axes.js";
 export * from "./construction.js";
 export * from "./copying.js";
 export { Cursor, List } from "./cursor.js";
-export { caught, message } from "./diagnostics.js";
+export { catchable, caught, message } from "./diagnostics.js";
 export * from "./keys.js";
 export { piTarget } from "./names.js";
 export * from "./numbering.js";

@@ -1,9 +1,10 @@
 /**
  * 2.0 processors evaluate a variable only when it is used, and stylesheets lean on that: they cast a value in a variable,
  * and use it only where a test says that the cast is safe. We evaluate a variable where it is declared, so one that can
- * fail is moved into the branch that uses it, and one that nothing uses is dropped.
+ * fail is moved into the branch that uses it, and one that nothing uses is dropped. Where that is not enough, as with
+ * uses in several branches or in a loop, its error is kept until a use.
  */
-import { contains, type Declared, type Node, referenceOf, walk } from "../../analyze/walk.js";
+import { contains, type Declared, isInstruction, type Node, referenceOf, walk } from "../../analyze/walk.js";
 import type { Instruction, InstructionOf } from "../../ir.js";
 
 type Variable = InstructionOf<"variable">;
@@ -15,14 +16,30 @@ function canFail(node: Node): boolean {
   return ["cast", "convert", "treat", "arithmetic", "userCall", "fail"].includes(node.kind);
 }
 
+const compares = ({ kind }: Node): boolean => kind === "generalComparison" || kind === "valueComparison";
+const hasEffects = ({ kind }: Node): boolean =>
+  ["message", "callTemplate", "applyTemplates", "nextMatch"].includes(kind);
+
+/** Whether an xsl:try uses it, which must not catch its error. The one that an xsl:message has may. */
+function isTried(instructions: Instruction[], variable: Variable): boolean {
+  let found = false;
+  walk(instructions, (node) => {
+    if (found || node.kind === "message" || (isInstruction(node) && !uses(node, variable))) return false;
+    found = node.kind === "try";
+    return true;
+  });
+  return found;
+}
+
 export function deferVariables(instructions: Instruction[]): Instruction[] {
   let rest: Instruction[] = [];
   for (const instruction of instructions.toReversed()) {
-    const isLazy =
-      instruction.kind === "variable" &&
-      (contains(instruction, canFail) || !uses(rest, instruction)) &&
-      !contains(instruction, ({ kind }) => kind === "message" || kind === "callTemplate" || kind === "applyTemplates");
-    const moved = isLazy ? deferred(instruction, rest) : undefined;
+    let moved: Instruction[] | undefined;
+    if (instruction.kind === "variable" && !contains(instruction, hasEffects)) {
+      const fails = contains(instruction, canFail);
+      instruction.binding.isLazy = (fails || contains(instruction, compares)) && !isTried(rest, instruction);
+      if (fails || !uses(rest, instruction)) moved = deferred(instruction, rest);
+    }
     if (moved === undefined) rest.unshift(instruction);
     else rest = moved;
   }

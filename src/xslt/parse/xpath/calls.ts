@@ -44,6 +44,8 @@ export function lowerCall({ name, args: written }: Call, context: Context): Expr
     if (PROBES.has(signature)) return probe(signature, args, context);
     if (name.local === "base-uri" && compilation.changesBase)
       throw element.unsupported("base-uri() with xml:base in the stylesheet");
+    const named = signature === "doc#1" || signature === "document#1" ? documentNamed(args[0]) : undefined;
+    if (named !== undefined) return named;
     if (COLLATED.has(signature)) checkCollation(args.at(-1)!, context);
     if (FILE_READERS.includes(name.local) && args.length === 1) noteFile(args[0], context);
   }
@@ -54,6 +56,14 @@ export function lowerCall({ name, args: written }: Call, context: Context): Expr
   const declared = compilation.functions.get(`${expandedName(name)}#${args.length}`);
   if (declared !== undefined) return userCall(declared, args, context);
   return libraryCall(name.uri, name.local, args, context) ?? unknownCall(name, args.length, context);
+}
+
+/** The document that `document-uri(node)` names is that node, which may be the input and so no file to read again. */
+function documentNamed(uri: Expr): Expr | undefined {
+  if (uri.kind !== "call" || uri.definition.local !== "document-uri") return undefined;
+  const focus = newFocus();
+  const test: Expr = { ...uri, args: [{ kind: "context", focus }] };
+  return { kind: "filter", base: uri.args[0], predicate: { focus, test } };
 }
 
 /** A call to a function that the library is known to have. */
