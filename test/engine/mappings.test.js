@@ -57,6 +57,15 @@ test.each(["/*/Body/*", "//*[local-name() = 'Body']/*[1]"])(
   },
 );
 
+test.each(["/Envelope", "/*"])("an absolute path in the rule for %s streams", async (pattern) => {
+  const rule = `<xsl:template match="${pattern}"><xsl:apply-templates select="/*/Body/*"/><xsl:copy-of select="/comment() | /*/Id"/></xsl:template>`;
+  const payload = `<Orders>${"<Order><Sku>A1</Sku></Order>".repeat(2000)}</Orders>`;
+  const input = `<!--c--><Envelope><Id>1</Id><Body>${payload}</Body></Envelope>`;
+  const { text, peak } = await feed(sheet(rule + IDENTITY), input, 1000, { release: "always" });
+  expect(text).toBe(`<!--c-->${payload}<!--c--><Id>1</Id>`);
+  expect(peak).toBeLessThan(3000);
+});
+
 test("the input's own URI names the input", async () => {
   const stylesheet = sheet(root('<xsl:value-of select="doc(document-uri(/)) is /"/>'), { version: "2.0" });
   expect((await feed(stylesheet, "<r/>", Infinity, { baseUri: "file:///virtual/input.xml" })).text).toBe("true");

@@ -63,6 +63,10 @@ function closure(axis: "child" | "parent", test: NodeTest, next: Demand): Demand
 
 export const atRoot = (next: Demand): Demand => closure("parent", { kind: "document" }, next);
 
+/** Applies only to the document element. It goes by way of the parent, so that nothing escapes from deeper elements. */
+export const asDocumentElement = (test: NodeTest, next: Demand): Demand =>
+  along("parent", { kind: "document" }, move("child", test, next));
+
 /** The demand of an XPath step. */
 export function along(axis: Axis, test: NodeTest, next: Demand, limit = Infinity): Demand {
   switch (axis) {

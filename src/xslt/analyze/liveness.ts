@@ -16,12 +16,13 @@ import type {
   WithParam,
 } from "../ir.js";
 import type { NodeTest } from "../types.js";
-import { allOf, Demand, move } from "./demand.js";
+import { allOf, asDocumentElement, Demand, move } from "./demand.js";
 import type { Types } from "./inference.js";
 import { candidates, testKey } from "./node-tests.js";
 import { Live, Reads } from "./reads.js";
 import { type Route, routeOf } from "./routes.js";
 import { isSingle } from "./static-types.js";
+import { needsTop } from "./steps.js";
 import { contains, type Declared, referenceOf } from "./walk.js";
 
 /** An instruction that takes items one at a time. */
@@ -75,7 +76,8 @@ export class Liveness extends Reads {
       const { pattern, template } = rule;
       this.at = template.at;
       if (!patterns.has(pattern)) patterns.set(pattern, this.pattern(pattern, new Live()));
-      this.entry(rule).also.push(patterns.get(pattern)!, move("self", pattern.test, this.entry(template)));
+      const body = needsTop(pattern) ? asDocumentElement(pattern.test, this.entry(template)) : this.entry(template);
+      this.entry(rule).also.push(patterns.get(pattern)!, move("self", pattern.test, body));
       this.anyRule.also.push(this.entry(rule));
     }
     for (const target of program.functions) this.readFunction(target);

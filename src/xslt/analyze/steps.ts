@@ -1,5 +1,5 @@
 /** What can be told of a step from its axis and predicates alone. */
-import type { Axis, Expr, Focus, Predicate } from "../ir.js";
+import type { Axis, Expr, Focus, Pattern, Predicate } from "../ir.js";
 import { contains } from "./walk.js";
 
 export const DOWNWARD: ReadonlySet<Axis> = new Set(["child", "descendant", "descendant-or-self", "attribute", "self"]);
@@ -24,3 +24,19 @@ export const selectsOne = (predicate: Predicate): boolean =>
   positionLimit(predicate) <= 1 ||
   predicate.test.kind === "last" ||
   (predicate.test.kind === "literal" && positionLimit(predicate) < Infinity);
+
+/** Whether only an element that is the child of a document can match, as with `/Envelope`. */
+export function needsTop({ test, focus, condition }: Pattern): boolean {
+  const needs = (expr: Expr): boolean => {
+    if (expr.kind === "and") return needs(expr.left) || needs(expr.right);
+    if (expr.kind === "first") return needs(expr.operand);
+    return (
+      expr.kind === "step" &&
+      expr.axis === "parent" &&
+      expr.test.kind === "document" &&
+      expr.base.kind === "context" &&
+      expr.base.focus === focus
+    );
+  };
+  return test.kind === "element" && condition !== null && needs(condition);
+}

@@ -8,7 +8,8 @@ import type { SequenceType } from "../types.js";
 import { type Code, joined, js } from "./code.js";
 import { atomicOf, boxed, doubleOf, nodeOf, reheld, stringOf } from "./items.js";
 import { OUTSIDE_TEMPLATES, type Unit } from "./unit.js";
-import { all, compatNumber, orElse, single, string, truth, value, valueAs } from "./values.js";
+import { all, compatNumber, orElse, single, string, truth, valueAs } from "./values.js";
+import { bindVariable } from "./variables.js";
 
 /** The function conversion rules. The result is held as `declaredType` says. */
 export function converted(unit: Unit, expr: Expr, type: SequenceType, error: string, compat: boolean): Code {
@@ -106,7 +107,7 @@ export function declareFunction(unit: Unit, target: UserFunction): void {
       unit.block(js`if (${truth(unit, expr.test)})`, () => finish(expr.consequent, outer));
       unit.block(js`else`, () => finish(expr.alternative, outer));
     } else if (expr.kind === "let") {
-      unit.bind(expr.binding, unit.hold(value(unit, expr.select)));
+      bindVariable(unit, expr);
       finish(expr.body, outer);
     } else if (expr.kind === "userCall" && expr.target === target) {
       for (const [index, arg] of argumentsOf(unit, expr).entries()) unit.emit(js`${params[index]} = ${arg};`);
