@@ -66,6 +66,11 @@ test.each(["/Envelope", "/*"])("an absolute path in the rule for %s streams", as
   expect(peak).toBeLessThan(3000);
 });
 
+test("a snapshot has its ancestors' attributes", async () => {
+  const stylesheet = sheet(root('<xsl:copy-of select="snapshot(*/b)/.."/>'), { version: "3.0" });
+  expect(await outcome(stylesheet, '<r k="1"><a/><b/></r>')).toBe('<r k="1"><b/></r>');
+});
+
 test("the input's own URI names the input", async () => {
   const stylesheet = sheet(root('<xsl:value-of select="doc(document-uri(/)) is /"/>'), { version: "2.0" });
   expect((await feed(stylesheet, "<r/>", Infinity, { baseUri: "file:///virtual/input.xml" })).text).toBe("true");

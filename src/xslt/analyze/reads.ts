@@ -269,6 +269,8 @@ export abstract class Reads {
           passesOn ? atRoot(along("descendant-or-self", ANY_NODE, result)) : demand,
         );
       else if (reads === "subtree") demand.also.push(this.subtree());
+      if (isCall(expr, "snapshot"))
+        demand.also.push(along("ancestor", ANY_ELEMENT, along("attribute", ANY_NODE, this.node())));
       this.read(arg, demand, live);
     }
   }

@@ -53,18 +53,18 @@ export function explain(analysis: Analysis, records: NodeTest | null): Explanati
 
   const findings = reads.flatMap((read): Finding[] => {
     if (read.kind === "whole" && found.has(pathKey(read.path)) && !isWholeMessage(read.path)) return [];
+    if (read.kind === "whole" || read.kind === "gather") return [judge(read, [], false, isMessage, records)!];
     // Loops that are stopped, or still to come, while this read goes on.
     const waiting = loops.filter((loop) => {
-      if (loop === read || (loop.order < read.order && !read.within.includes(loop))) return false;
+      if (loop.order > read.order)
+        return (
+          (sharesAnchor(loop.path, read) || sharesAnchor(read.path, loop)) &&
+          !loop.within.includes(read) &&
+          !exclusive(loop, read)
+        );
+      if (!read.within.includes(loop)) return false;
       // There is only one document element, so a loop over it does not come round again.
-      if (read.within.includes(loop) && loop.path.length === 1 && !loop.path[0].gap) return false;
-      if (read.within.includes(loop))
-        return read.anchor < loop.path.length && (read.kind !== "whole" || read.path.length < loop.path.length);
-      return (
-        (sharesAnchor(loop.path, read) || sharesAnchor(read.path, loop)) &&
-        !loop.within.includes(read) &&
-        !exclusive(loop, read)
-      );
+      return (loop.path.length !== 1 || loop.path[0].gap) && read.anchor < loop.path.length;
     });
     const earlier = loops.some(
       (loop) =>

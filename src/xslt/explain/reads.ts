@@ -70,7 +70,7 @@ export abstract class ExpressionSurvey {
 
   protected note(kind: Kind, place: Place, cause?: string, countsOnly = false): Read {
     const read = {
-      ...place,
+      anchor: place.anchor,
       path: elementPath(place.path),
       kind,
       order: this.reads.length,
