@@ -82,13 +82,19 @@ export function ownValue(node: XmlNode): string {
 }
 
 /** A call into Buffer costs more than building a short string here. */
-function asciiString(data: Buffer, start: number, end: number): string {
-  if (end - start > 12) return data.toString("latin1", start, end);
-  let text = "";
-  let at = start;
-  for (; at + 4 <= end; at += 4) text += String.fromCharCode(data[at], data[at + 1], data[at + 2], data[at + 3]);
-  for (; at < end; at++) text += String.fromCharCode(data[at]);
-  return text;
+export function asciiString(data: Buffer, start: number, end: number): string {
+  const length = end - start;
+  if (length > 12) return data.toString("latin1", start, end);
+  if (length <= 4) return fewCharacters(data, start, length);
+  const head = fewCharacters(data, start, 4);
+  if (length <= 8) return head + fewCharacters(data, start + 4, length - 4);
+  return head + fewCharacters(data, start + 4, 4) + fewCharacters(data, start + 8, length - 8);
+}
+
+function fewCharacters(data: Buffer, at: number, count: number): string {
+  if (count === 4) return String.fromCharCode(data[at], data[at + 1], data[at + 2], data[at + 3]);
+  if (count === 3) return String.fromCharCode(data[at], data[at + 1], data[at + 2]);
+  return count === 2 ? String.fromCharCode(data[at], data[at + 1]) : count === 1 ? String.fromCharCode(data[at]) : "";
 }
 
 /** XPath's string value. */

@@ -105,3 +105,41 @@ test("a trace gives each element's line and input node", async () => {
     { element: 2, line: 4, template: "a", input: "/r[1]/a[2]" },
   ]);
 });
+
+test.each(["1.0", "2.0"])("shortcuts on the input's bytes agree with the general forms in %s", async (version) => {
+  const values = [
+    "0.004",
+    "0.5",
+    "2.675",
+    "1.005",
+    "999.9996",
+    "1000",
+    "12345.678",
+    "999998.999",
+    "1000000",
+    "-3",
+    "0",
+    "é1",
+    "a&amp;b",
+    "",
+  ];
+  const pairs = [
+    ...["0", "0.00", "0.0##", "0.000 EUR"].map((picture) => [
+      `format-number(number(.), '${picture}')`,
+      `format-number(number(.), '${picture}', 'same')`,
+    ]),
+    ...["1, 0", "2", "2, 3", "9, 30"].map((range) => [`substring(., ${range})`, `substring(string(.), ${range})`]),
+    ...["'0'", "''", "'é1'", "'a&amp;b'"].map((text) => [`. = ${text}`, `string(.) = ${text}`]),
+    ["number(.) * 1", "number(string(.)) * 1"],
+  ];
+  const run = (side) => {
+    const each = pairs.map((pair) => `<xsl:value-of select="${pair[side]}"/>|`).join("");
+    const compiled = sheet(`<xsl:decimal-format name="same"/><xsl:template match="v">${each}</xsl:template>`, {
+      version,
+    });
+    return feed(compiled, `<r>${values.map((value) => `<v>${value}</v>`).join("")}</r>`);
+  };
+  const [short, general] = [await run(0), await run(1)];
+  expect(general.text).toContain("|12345.68|");
+  expect(short.text).toBe(general.text);
+});

@@ -63,9 +63,11 @@ export function prepared<Value>(prepare: (text: string) => Value): (text: string
   const table = new Map<string, Value>();
   let lastText: string | undefined;
   let last: Value;
+  // Apart, since a closure over `text` would cost every call an allocation.
+  const find = (text: string) => remember(table, text, () => prepare(text));
   return (text) => {
     if (text !== lastText) {
-      last = remember(table, text, () => prepare(text));
+      last = find(text);
       lastText = text;
     }
     return last;

@@ -56,6 +56,17 @@ function inline(unit: Unit, expr: ExprOf<"call">): Code | null {
       args.map((arg) => unit.hold(string(unit, arg, site.compat))),
       js` + `,
     )})`;
+  if (isCall(expr, "substring") && unit.type(operand).item === "node") {
+    const [position, length = Infinity] = args
+      .slice(1)
+      .map((arg) =>
+        arg.kind === "literal" && ["number", "bigint"].includes(typeof arg.value) ? Number(arg.value) : Number.NaN,
+      );
+    if (Number.isInteger(position) && position >= 1 && Math.floor(length) === length && length >= 0) {
+      const item = single(unit, operand, site.compat ? null : "XPTY0004");
+      return orElse(item, js`""`, js`nodeSubstring(${item.code}, ${position}, ${length})`);
+    }
+  }
   if (isCall(expr, "exists", "empty")) {
     const exists = expr.definition.local === "exists";
     return orElse(single(unit, operand, null), js`${!exists}`, js`${exists}`);

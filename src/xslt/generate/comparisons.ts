@@ -6,7 +6,7 @@ import { type Code, js } from "./code.js";
 import { atomicOf, doubleOf, type Item, nodeOf, numberOf, stringOf } from "./items.js";
 import { unlessEmpty } from "./operators.js";
 import type { Unit } from "./unit.js";
-import { all, each, single, truth } from "./values.js";
+import { all, each, single, truth, value } from "./values.js";
 
 const OPERATORS: Record<Comparison, Code> = { eq: js`===`, ne: js`!==`, lt: js`<`, le: js`<=`, gt: js`>`, ge: js`>=` };
 
@@ -66,6 +66,21 @@ export function generalComparison(unit: Unit, expr: ExprOf<"generalComparison">)
     if (types[0].item === "node") return nodesAgainst(unit, left, operator, right, compat);
     if (types[1].item === "node") return nodesAgainst(unit, right, MIRRORED[operator], left, compat);
     return js`generalCompare(${operator}, ${unit.hold(all(unit, left))}, ${all(unit, right)}, ${compat})`;
+  }
+
+  if (convert === asText && types[0].item === "node" && right.kind === "literal") {
+    const found = unit.variable(js`false`);
+    const wanted = operator === "eq";
+    unit.escapable((leave) =>
+      each(
+        unit,
+        left,
+        ({ code }) =>
+          unit.emit(js`if (nodeEquals(${code}, ${value(unit, right)}) === ${wanted}) { ${found} = true; ${leave} }`),
+        "any",
+      ),
+    );
+    return found;
   }
 
   const swapped = !isSingle(types[0]) && (isSingle(types[1]) || left.kind === "variable");

@@ -26,7 +26,7 @@ export { catchable, caught, message } from "./diagnostics.js";
 export * from "./keys.js";
 export { piTarget } from "./names.js";
 export * from "./numbering.js";
-export { nodeDouble, nodeNumber } from "./numbers.js";
+export { nodeDouble, nodeEquals, nodeNumber, nodeSubstring } from "./ranges.js";
 export * from "./routines.js";
 export * from "./rules.js";
 export * from "./sequences.js";

@@ -6,7 +6,7 @@ import type { CompiledTally, Items } from "./compiled.js";
 import type { Context } from "./context.js";
 import { Cursor } from "./cursor.js";
 import type { Holder, Marker } from "./marker.js";
-import { nodeDouble, nodeNumber } from "./numbers.js";
+import { nodeDouble, nodeNumber } from "./ranges.js";
 
 export class Total implements Holder {
   private readonly cursor: Cursor;
