@@ -44,6 +44,13 @@ export function* loop(machine: Machine, source: Source, body: Body | Choice, liv
     if (item === undefined) break;
     context.commit();
     machine.progress++;
+    if (position > 2 && item instanceof XmlNode && item.flags & OPEN) {
+      // Among many, it is most likely a small record that a chunk's end has cut, and that the next chunk completes.
+      holds.push([source.demand, item]);
+      yield "wait";
+      holds.pop();
+      context.site = site;
+    }
     const sizeless = body.sizeUse === NO_SIZE;
     if (!(sizeless && isSmall(item) && machine.attempt(site, body.plain, item, position, position))) {
       const current = [source.demand, item];
