@@ -32,25 +32,38 @@ export class Projector {
   }
 
   private close(shape: Shape, start: Demand[]): Closure {
-    const all = new Set(start);
     const closure: Closure = { needed: false, whole: false, moves: [] };
-    for (const demand of all) {
+    const seen = new Set<Demand>();
+    const sentUp = this.expand(shape, start, seen, closure);
+    // What is sent up matters only where something below was built, and that keeps the element anyway.
+    const { needed } = closure;
+    for (let more = sentUp; more.length > 0; ) more = this.expand(shape, more, seen, closure);
+    closure.needed = needed;
+    return closure;
+  }
+
+  /** Uses up `demands`, and gives what the node's children and attributes would send back up. */
+  private expand(shape: Shape, demands: Demand[], seen: Set<Demand>, closure: Closure): Demand[] {
+    const sentUp = new Set<Demand>();
+    for (let demand = demands.pop(); demand !== undefined; demand = demands.pop()) {
+      if (seen.has(demand)) continue;
+      seen.add(demand);
       closure.needed ||= demand.need !== "nothing";
       closure.whole ||= demand.need === "subtree";
-      for (const other of demand.also) all.add(other);
-      if (demand.tally !== null) all.add(demand.tally.route.origin);
+      for (const other of demand.also) demands.push(other);
+      if (demand.tally !== null) demands.push(demand.tally.route.origin);
       for (const step of demand.moves) {
         if (step.axis === "self") {
-          if (mayPass(shape, step.test)) all.add(step.next);
+          if (mayPass(shape, step.test)) demands.push(step.next);
         } else if (step.axis === "parent" || step.axis.endsWith("sibling")) closure.needed = true;
         else if (shape.kind === ELEMENT || shape.kind === DOCUMENT) {
           closure.needed ||= step.axis === "attribute";
           closure.moves.push(step);
-          for (const escaped of this.escapes.of(step.next)) all.add(escaped);
+          for (const escaped of this.escapes.of(step.next)) sentUp.add(escaped);
         }
       }
     }
-    return closure;
+    return [...sentUp];
   }
 
   private element(name: Name, demands: Demand[]): Projection {
