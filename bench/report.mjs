@@ -68,7 +68,7 @@ function machine() {
   const software = [
     `Node ${process.versions.node}`,
     `libxslt ${version("xslt-config --version", /(\S+)/)}`,
-    `Saxon-HE ${version("readlink -f /usr/share/java/Saxon-HE.jar", /HE-(.*)\.jar/)}`,
+    `Saxon-HE ${version("java -cp /usr/share/java/Saxon-HE.jar net.sf.saxon.Version", /HE ([\d.]+)/)}`,
     `JDK ${version("java -version", /"(.*?)"/)}`,
     `nginx ${version("nginx -v", /\/(\S+)/)}`,
   ];

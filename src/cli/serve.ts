@@ -1,5 +1,5 @@
 /** `sluice serve`: runs the gateway until it is told to stop. */
-import { frugally } from "./serve/frugal.js";
+import { frugally } from "./frugal.js";
 import { StartError } from "./serve/ports.js";
 import type { ServeOptions } from "./serve/settings.js";
 

@@ -6,6 +6,7 @@ import { compile } from "../xslt/compile.js";
 import { describeLocation } from "../xslt/describe.js";
 import { type Limits, transformStream } from "../xslt/stream.js";
 import type { CompileOptions } from "../xslt/stylesheet.js";
+import { keepHeapSmall } from "./frugal.js";
 import { writeWhole } from "./output.js";
 import { Progress } from "./progress.js";
 
@@ -63,6 +64,7 @@ export async function run(options: Options): Promise<number> {
     if (!stylesheet.params.includes(name)) say(`warning: the stylesheet has no parameter named ${name}`);
   }
 
+  keepHeapSmall();
   const source = () => (file === undefined ? process.stdin : createReadStream(file));
   // The bar would be mixed up with output on the same terminal.
   const showsBar = options.progress && process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY);

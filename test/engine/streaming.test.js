@@ -107,6 +107,15 @@ describe("explain", () => {
   });
 });
 
+test("xsl:number in a named template keeps no text between the records", async () => {
+  const compiled = sheet(
+    '<xsl:template match="r"><xsl:for-each select="node()"><xsl:call-template name="n"/></xsl:for-each></xsl:template><xsl:template name="n"><xsl:number/>,</xsl:template>',
+  );
+  const { text, peak } = await feed(compiled, `<r>${"<b/>some text".repeat(50_000)}</r>`, CHUNK);
+  expect(text.slice(-12)).toBe("50000,50000,");
+  expect(peak).toBeLessThan(BOUNDED);
+});
+
 describe("records", () => {
   const declarations =
     '<xsl:template match="r"><n note="{boolean(note)}"><xsl:for-each select="b"><i/></xsl:for-each></n></xsl:template>';
@@ -119,6 +128,11 @@ describe("records", () => {
     expect(without.peak).toBeGreaterThan(BOUNDED);
     expect(declared.peak).toBeLessThan(BOUNDED);
     expect(declared.text).toBe(without.text);
+  });
+
+  test("explain counts on them only where they name the loop's elements", () => {
+    expect(sheet(declarations, { records: "b" }).explain().reasons[0].message).toContain("as `records` promises");
+    expect(sheet(declarations, { records: "other" }).explain().reasons[0].remedy).toContain("Declare `records` as b");
   });
 
   test("fails a message that breaks the promise, before the output looks whole", async () => {

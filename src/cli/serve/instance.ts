@@ -14,7 +14,7 @@ import type { Prepared } from "../../config/reload.js";
 import { Gateway } from "../../gateway/gateway.js";
 import type { Plan } from "../../gateway/model.js";
 import type { Observer } from "../../gateway/observer.js";
-import { optimiseWebAssembly } from "./frugal.js";
+import { optimiseWebAssembly } from "../frugal.js";
 import { Listener } from "./listener.js";
 import type { Runner } from "./runner.js";
 

@@ -4,7 +4,7 @@ import type { Binding, Expr, ExprOf, Pattern, Predicate, Program, SortKey, UserF
 import type { NodeTest } from "../types.js";
 import { allOf, along, atRoot, Demand, move } from "./demand.js";
 import type { Types } from "./inference.js";
-import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
+import { ANY_ELEMENT, ANY_NODE, overlaps } from "./node-tests.js";
 import { type Route, type RouteStep, routeOf, stepsOf, type Tally, type Term, termOf } from "./routes.js";
 import { isCall, parameterType } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
@@ -321,10 +321,16 @@ export abstract class Reads {
     const all = allOf(...counted, ...from);
     let siblings = along("preceding-sibling", ANY_NODE, allOf(...counted));
     if (countsByName(expr)) {
-      // With no `count`, only a node that is not an element needs its siblings themselves.
-      const others = (["text", "comment", "pi"] as const).map((kind) =>
-        move("self", { kind }, along("preceding-sibling", { kind }, this.node())),
-      );
+      // With no `count`, only a comment or a processing instruction needs its siblings themselves.
+      const others = (["text", "comment", "pi"] as const)
+        .filter((kind) => overlaps(own, { kind }))
+        .map((kind) =>
+          move(
+            "self",
+            { kind },
+            kind === "text" ? this.countedSiblings({ kind }) : along("preceding-sibling", { kind }, this.node()),
+          ),
+        );
       siblings = allOf(
         this.countedSiblings(expr.count?.[0].test ?? ANY_ELEMENT),
         ...(expr.count === null ? others : []),

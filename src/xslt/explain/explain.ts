@@ -187,7 +187,8 @@ function judge(
   if ((inRecord || !isNamed(repeated)) && !isWholeMessage(anchor)) return held(`${name} is read from it`);
   const record = recordOf(repeated, read);
   const ahead = `${name} must be small, and come ahead of ${record === null ? "the bulk of the message" : `the first ${record}`}`;
-  if (records !== null) return { read, message: `${ahead}, as \`records\` promises.` };
+  if (records !== null && (record === null || repeated.path.some(({ test }) => test.local === records.local)))
+    return { read, message: `${ahead}, as \`records\` promises.` };
   const declare = `Declare \`records\`${record === null ? "" : ` as ${record}`}`;
   return kind === "first"
     ? { read, message: `${ahead}: what arrives before it is held.`, remedy: `${declare} if ${name} may be absent.` }

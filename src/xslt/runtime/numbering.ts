@@ -1,5 +1,6 @@
 /** Counting nodes, for xsl:number and `count(preceding-sibling::x)`. Counts are remembered, so numbering a list is linear. */
-import { ELEMENT, GAP, type XmlNode } from "../../xml/nodes.js";
+import { NO_NAME } from "../../xml/names.js";
+import { ELEMENT, GAP, TEXT, type XmlNode } from "../../xml/nodes.js";
 import type { NodeTest } from "../types.js";
 import { backwards, isChild } from "./axes.js";
 import type { Context } from "./context.js";
@@ -50,7 +51,8 @@ function placeByName(context: Context, node: XmlNode, test: NodeTest, counts: Co
   const weight = (sibling: XmlNode) => {
     let count = mayPass(sibling, test) ? 1 : 0;
     if (sibling.flags & GAP)
-      for (const [name, released] of gaps.get(sibling)!) if (mayPass({ kind: ELEMENT, name }, test)) count += released;
+      for (const [name, released] of gaps.get(sibling)!)
+        if (mayPass({ kind: name === NO_NAME ? TEXT : ELEMENT, name }, test)) count += released;
     return count;
   };
   return countBack(context, node, previousSibling, weight, counts);
@@ -86,7 +88,14 @@ export function numbers(
     return total === 0 && !site.compat ? [] : [BigInt(total)];
   }
   const test: NodeTest | null =
-    site.test ?? (count === null && node.kind === ELEMENT ? { kind: "element", uri, local } : null);
+    site.test ??
+    (count !== null
+      ? null
+      : node.kind === ELEMENT
+        ? { kind: "element", uri, local }
+        : node.kind === TEXT
+          ? { kind: "text" }
+          : null);
   const places: bigint[] = [];
   for (let at: XmlNode | null = node; at !== null; at = at.parent) {
     // 1.0 looks only at the ancestors below the one that `from` matches.

@@ -4,9 +4,9 @@ import type { XmlNode } from "../../xml/nodes.js";
 import * as nodes from "../../xml/nodes.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
-const { ELEMENT, GAP, KEPT, KEPT_WHOLE, nextInSubtree, OPEN, ownValue } = nodes;
+const { TEXT, ELEMENT, GAP, KEPT, KEPT_WHOLE, nextInSubtree, OPEN, ownValue } = nodes;
 
-/** For a node flagged GAP: how many elements of each name were released between it and the sibling before it. */
+/** For a node flagged GAP: how many elements of each name, and text nodes (NO_NAME), were released between it and the sibling before it. */
 export const gaps = new WeakMap<XmlNode, Map<Name, number>>();
 
 const valueSize = (node: XmlNode): number => (typeof node.data === "string" ? node.data.length : node.end - node.start);
@@ -53,7 +53,7 @@ function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome
     outcome.dropped++;
     if (countGaps) {
       gap = withGapOf(child, gap ?? new Map());
-      if (child.kind === ELEMENT) gap.set(child.name, (gap.get(child.name) ?? 0) + 1);
+      if (child.kind === ELEMENT || child.kind === TEXT) gap.set(child.name, (gap.get(child.name) ?? 0) + 1);
     }
     // A stale reference to one released node must not hold on to all the others.
     child.next = child.previous = null;

@@ -1,5 +1,5 @@
 /**
- * Keeps a serving process small, however it was started. V8 reads these flags as it goes, unlike its heap limits, which
+ * Keeps the process small, however it was started. V8 reads these flags as it goes, unlike its heap limits, which
  * only a command line can set. This file loads before the rest, and so imports none of it.
  */
 import { PerformanceObserver } from "node:perf_hooks";
@@ -24,9 +24,14 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
     return await load();
   } finally {
     setFlagsFromString("--sparkplug --turbofan");
-    growHeapWhenBusy();
-    collectSpentBuffers();
+    keepHeapSmall();
   }
+}
+
+export function keepHeapSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+  growHeapWhenBusy();
+  collectSpentBuffers();
 }
 
 /** Optimising undici's HTTP parser takes 40 MB and saves little, but the validator is WebAssembly too. */
