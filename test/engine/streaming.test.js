@@ -116,6 +116,24 @@ test("xsl:number in a named template keeps no text between the records", async (
   expect(peak).toBeLessThan(BOUNDED);
 });
 
+test.each([
+  ["a fragment", { fragment: true }, (content) => content],
+  [
+    "a Body's content",
+    { within: { uri: "", local: "Body" } },
+    (content) => `<Envelope><Body>${content}</Body></Envelope>`,
+  ],
+])("a rule for the top element streams in %s, where another may follow", async (_, input, wrap) => {
+  const compiled = sheet(
+    '<xsl:template match="/r"><l><xsl:apply-templates select="b"/><xsl:value-of select="count(b)"/></l></xsl:template>',
+  );
+  const { text, peak } = await feed(compiled, wrap(`<r>${"<b>text</b>".repeat(1e5)}</r><r><b>more</b></r>`), CHUNK, {
+    input,
+  });
+  expect(text).toBe(`<l>${"text".repeat(1e5)}100000</l><l>more1</l>`);
+  expect(peak).toBeLessThan(BOUNDED);
+});
+
 describe("records", () => {
   const declarations =
     '<xsl:template match="r"><n note="{boolean(note)}"><xsl:for-each select="b"><i/></xsl:for-each></n></xsl:template>';

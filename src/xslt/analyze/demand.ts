@@ -9,8 +9,16 @@ import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
 import type { Tally } from "./routes.js";
 
 export interface Move {
-  /** "later-child" is a child that has not arrived yet. */
-  readonly axis: "child" | "later-child" | "attribute" | "self" | "parent" | "following-sibling" | "preceding-sibling";
+  /** "later-child" is a child that has not arrived yet. "top" is the node itself, if it is a child of the document. */
+  readonly axis:
+    | "child"
+    | "later-child"
+    | "attribute"
+    | "self"
+    | "top"
+    | "parent"
+    | "following-sibling"
+    | "preceding-sibling";
   readonly test: NodeTest;
   /** Only this many of the nodes that pass, nearest first. A negative limit on children counts from the last. */
   readonly limit: number;
@@ -63,9 +71,12 @@ function closure(axis: "child" | "parent", test: NodeTest, next: Demand): Demand
 
 export const atRoot = (next: Demand): Demand => closure("parent", { kind: "document" }, next);
 
-/** Applies only to the document element. It goes by way of the parent, so that nothing escapes from deeper elements. */
+/**
+ * Applies only to a child of the document. One that has yet to arrive is seen from the document, so that nothing escapes
+ * from deeper elements, and nothing is asked of the children that are there already.
+ */
 export const asDocumentElement = (test: NodeTest, next: Demand): Demand =>
-  along("parent", { kind: "document" }, move("child", test, next));
+  allOf(move("top", test, next), along("parent", { kind: "document" }, move("later-child", test, next)));
 
 /** The demand of an XPath step. */
 export function along(axis: Axis, test: NodeTest, next: Demand, limit = Infinity): Demand {

@@ -43,6 +43,7 @@ export class Escapes {
       }
       for (const step of demand.moves) {
         const { axis, next } = step;
+        if (axis === "top") continue;
         meet(next);
         if (axis === "parent") this.add(demand, next);
         else if (axis === "self") {

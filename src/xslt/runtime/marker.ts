@@ -114,6 +114,8 @@ export class Marker {
         const { axis, test, next } = step;
         if (axis === "self") {
           if (mayPass(node, test)) demands.push(next);
+        } else if (axis === "top") {
+          if (node.parent === this.context.input) demands.push(next);
         } else if (axis === "child" || axis === "later-child") {
           if (node.kind !== TEXT) (downward ??= []).push(step);
         } else if (axis === "attribute") {

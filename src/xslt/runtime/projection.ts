@@ -53,7 +53,7 @@ export class Projector {
       for (const other of demand.also) demands.push(other);
       if (demand.tally !== null) demands.push(demand.tally.route.origin);
       for (const step of demand.moves) {
-        if (step.axis === "self") {
+        if (step.axis === "self" || step.axis === "top") {
           if (mayPass(shape, step.test)) demands.push(step.next);
         } else if (step.axis === "parent" || step.axis.endsWith("sibling")) closure.needed = true;
         else if (shape.kind === ELEMENT || shape.kind === DOCUMENT) {
