@@ -11,6 +11,7 @@ import { LimitError, XmlError } from "./errors.js";
 import { type Name, Scope } from "./names.js";
 import { ESCAPED, WIDE } from "./nodes.js";
 import { type InputOptions, withDefaults, type XmlLimits } from "./options.js";
+import { prologEnd } from "./prolog.js";
 import { documentStart, type Spelling } from "./spellings.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
@@ -34,18 +35,6 @@ const {
 
 /** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
 const LONG_TOKEN = 2048;
-
-const DECLARATION =
-  /^<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>$/;
-
-/** The last declaration that was found valid, which the next message most likely repeats. */
-let knownDeclaration = [...Buffer.from('<?xml version="1.0"?>')];
-
-function startsWith(data: Buffer, at: number, bytes: readonly number[]): boolean {
-  if (at + bytes.length > data.length) return false;
-  for (let index = 0; index < bytes.length; index++) if (data[at + index] !== bytes[index]) return false;
-  return true;
-}
 
 export abstract class Scanner {
   protected readonly chunk: Chunk;
@@ -142,7 +131,12 @@ export abstract class Scanner {
     if (!isUtf8(end === data.length ? data : data.subarray(0, end)) || (last && end < data.length)) {
       throw new XmlError("encoding", "the input is not valid UTF-8", this.chunk.base + firstInvalidByte(data));
     }
-    let at = this.atStart ? this.prolog(data, end, last) : 0;
+    let at = 0;
+    if (this.atStart) {
+      const after = prologEnd(this.chunk, end, last);
+      this.atStart = after === INCOMPLETE;
+      if (!this.atStart) at = after;
+    }
     if (this.inSection) at = this.sectionContent(data, at, end);
     if (!this.atStart && !this.inSection) at = this.content(data, at, end, last);
     const rest = data.length - at;
@@ -151,35 +145,6 @@ export abstract class Scanner {
     this.carried = rest === 0 ? [] : [data.subarray(at)];
     this.carriedLength = rest;
     this.rescanAt = rest > LONG_TOKEN ? Math.min(2 * rest, this.limits.markup + 1) : 0;
-  }
-
-  /** Passes the byte-order mark and the declaration. Blank lines ahead of a declaration are a leniency. */
-  private prolog(data: Buffer, end: number, last: boolean): number {
-    const start = data[0] === 0xef && data[1] === 0xbb && data[2] === 0xbf ? 3 : 0;
-    let at = start;
-    while (at < end && SPACE[data[at]]) at++;
-    if (at + 1 < end && data[at + 1] !== QUESTION) {
-      this.atStart = false;
-      return start;
-    }
-    if (startsWith(data, at, knownDeclaration)) {
-      this.atStart = false;
-      return at + knownDeclaration.length;
-    }
-    const opening = data.toString("latin1", at, Math.min(at + 6, end));
-    if (!last && opening.length < 6 && "<?xml".startsWith(opening)) return 0;
-    if (!opening.startsWith("<?xml") || !SPACE[data[at + 5]]) {
-      this.atStart = false;
-      return start;
-    }
-    const close = data.indexOf("?>", at);
-    if (close < 0) return 0;
-    const declaration = data.toString("latin1", at, close + 2);
-    if (!DECLARATION.test(declaration) || /[\v\f\xa0]/.test(declaration))
-      this.chunk.fail("the XML declaration is not valid", at);
-    if (declaration.length < 100) knownDeclaration = Array.from(data.subarray(at, close + 2));
-    this.atStart = false;
-    return close + 2;
   }
 
   private content(data: Buffer, start: number, end: number, last: boolean): number {

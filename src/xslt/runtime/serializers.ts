@@ -8,14 +8,11 @@ import type { RunOptions } from "../stylesheet.js";
 import { Formatter } from "./formatter.js";
 import { TextWriter } from "./text-writer.js";
 
-export const encodingOf = (settings: OutputSettings, options: RunOptions): string =>
-  options.utf8 || options.embedIn !== undefined ? "UTF-8" : settings.encoding;
-
 export function createSerializer(output: Output, settings: OutputSettings, options: RunOptions): Serializer {
   if (settings.method === "text") return new TextWriter(output);
   const { indent, omitDeclaration, standalone, doctypeSystem, cdataElements } = settings;
-  const encoding = encodingOf(settings, options);
   const embedded = options.embedIn !== undefined;
+  const encoding = options.utf8 || embedded ? "UTF-8" : settings.encoding;
   if (!omitDeclaration && !embedded) {
     output.raw(
       `<?xml version="1.0" encoding="${encoding}"${standalone === null ? "" : ` standalone="${standalone}"`}?>${indent ? "\n" : ""}`,
