@@ -1,5 +1,6 @@
 /** Works out what an expression reads: a demand on each variable and focus, given the demand on its result. */
 import type { Location } from "../errors.js";
+import type { NodeUse } from "../functions/definition.js";
 import type { Binding, Expr, ExprOf, Pattern, Predicate, Program, SortKey, UserFunction } from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { allOf, along, atRoot, Demand, move } from "./demand.js";
@@ -257,21 +258,32 @@ export abstract class Reads {
     const { reads = "subtree", fresh } = expr.definition;
     const passesOn = !fresh && mayBeNode(this.types.of(expr));
     for (const [index, arg] of expr.args.entries()) {
-      if (parameterType(expr, index).item.kind === "atomic") {
-        this.value(arg, live);
-        continue;
-      }
-      let demand = passesOn ? this.node(result) : this.node();
-      if (isCall(expr, "root")) demand = atRoot(demand);
-      else if (reads === "tree")
-        demand = allOf(
-          atRoot(this.subtree()),
-          passesOn ? atRoot(along("descendant-or-self", ANY_NODE, result)) : demand,
+      if (parameterType(expr, index).item.kind === "atomic") this.value(arg, live);
+      else this.read(arg, this.argument(reads, passesOn ? result : null), live);
+    }
+  }
+
+  /** The demand on a function's nodes. `result` is that on its result, if that may be among them. */
+  private argument(reads: NodeUse, result: Demand | null): Demand {
+    const own = result === null ? [] : [result];
+    switch (reads) {
+      case "node":
+        return this.node(...own);
+      case "root":
+        return atRoot(this.node(...own));
+      case "subtree":
+        return this.node(...own, this.subtree());
+      case "snapshot":
+        return this.node(
+          ...own,
+          this.subtree(),
+          along("ancestor", ANY_ELEMENT, along("attribute", ANY_NODE, this.node())),
         );
-      else if (reads === "subtree") demand.also.push(this.subtree());
-      if (isCall(expr, "snapshot"))
-        demand.also.push(along("ancestor", ANY_ELEMENT, along("attribute", ANY_NODE, this.node())));
-      this.read(arg, demand, live);
+      case "tree":
+        return allOf(
+          atRoot(this.subtree()),
+          result === null ? this.node() : atRoot(along("descendant-or-self", ANY_NODE, result)),
+        );
     }
   }
 

@@ -1,7 +1,7 @@
 /** Lists, in order, the reads of an expression that go below the node they start from. */
 import type { Analysis } from "../analyze/analysis.js";
 import { termOf } from "../analyze/routes.js";
-import { isCall, parameterType } from "../analyze/simplify.js";
+import { parameterType } from "../analyze/simplify.js";
 import { isSingle, mayBeNode } from "../analyze/static-types.js";
 import { positionLimit } from "../analyze/steps.js";
 import { type Declared, replaceParts } from "../analyze/walk.js";
@@ -290,9 +290,9 @@ export abstract class ExpressionSurvey {
       return [];
     }
     const places = expr.args.flatMap((arg, index) =>
-      this.use(arg, parameterType(expr, index).item.kind === "atomic" || reads === "subtree"),
+      this.use(arg, parameterType(expr, index).item.kind === "atomic" || reads === "subtree" || reads === "snapshot"),
     );
-    if (isCall(expr, "root")) return places.length === 0 ? [] : [ROOT];
+    if (reads === "root") return places.length === 0 ? [] : [ROOT];
     if (reads === "tree" && places.length > 0) this.note("whole", ROOT);
     return !fresh && mayBeNode(this.analysis.types.of(expr)) ? places : [];
   }

@@ -66,6 +66,6 @@ export const COPY_FUNCTIONS = [
   fn(
     "snapshot(item*) item*",
     copying((node) => ancestorsOf(node).reverse()),
-    { fresh: true },
+    { reads: "snapshot", fresh: true },
   ),
 ].flat();

@@ -41,10 +41,18 @@ export interface Dynamic {
 
 /**
  * What a function reads of the nodes in an argument that is not atomized. Release trusts this, so when unsure say more.
- * "node": its name, identity, namespaces and `xml:` attributes, and those of its ancestors. "subtree": all below it too.
- * "tree": anything in its document.
  */
-export type NodeUse = "node" | "subtree" | "tree";
+export type NodeUse =
+  /** Its name, identity, namespaces and `xml:` attributes, and those of its ancestors. */
+  | "node"
+  /** The root above it, which is then the result. */
+  | "root"
+  /** As "node", and all below it. */
+  | "subtree"
+  /** As "subtree", and every attribute of its ancestors. */
+  | "snapshot"
+  /** Anything in its document. */
+  | "tree";
 
 // biome-ignore lint/suspicious/noExplicitAny: each function has its own parameter types, which `params` declares
 export type Implementation = (...args: any[]) => unknown;

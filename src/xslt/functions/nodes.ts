@@ -98,7 +98,7 @@ function outermost(nodes: readonly XmlNode[]): readonly XmlNode[] {
 }
 
 export const NODE_FUNCTIONS = [
-  fn("root(node?) node?", optional(rootOf), { reads: "tree" }),
+  fn("root(node?) node?", optional(rootOf), { reads: "root" }),
   fn("generate-id(node?) string", (node: XmlNode | null) => (node === null ? "" : nodeId(node)), SHALLOW),
   fn("lang(string?, node) boolean", lang, SHALLOW),
   fn("id(atomic*, node) element*", findIds, { reads: "tree" }),
