@@ -6,6 +6,7 @@
 
   <xsl:template match="o:Line">
     <xsl:copy>
+      <xsl:copy-of select="@*"/>
       <xsl:for-each select="*">
         <xsl:attribute name="{local-name()}" select="."/>
       </xsl:for-each>

@@ -1,4 +1,5 @@
-<!-- Moves every element and attribute from one namespace to another. Swap the parameters for the way back. -->
+<!-- Moves every element and attribute from one namespace to another.
+     A route's stylesheets share its parameters, so the way back needs a copy with $from and $to swapped. -->
 <xsl:stylesheet version="3.0"
     xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
 

@@ -1,3 +1,3 @@
 <o:Lines xmlns:o="urn:example:orders:v1">
-  <o:Line Sku="TEA-1" Quantity="2"/>
+  <o:Line number="1" Sku="TEA-1" Quantity="2"/>
 </o:Lines>

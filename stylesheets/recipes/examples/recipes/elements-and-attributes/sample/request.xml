@@ -1,5 +1,5 @@
 <o:Lines xmlns:o="urn:example:orders:v1">
-  <o:Line>
+  <o:Line number="1">
     <o:Sku>TEA-1</o:Sku>
     <o:Quantity>2</o:Quantity>
   </o:Line>

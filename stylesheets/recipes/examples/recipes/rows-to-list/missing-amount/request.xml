@@ -1,0 +1,1 @@
+<o:Get xmlns:o="urn:example:orders:v1"/>
