@@ -30,6 +30,8 @@ const MARIADB = `create table notes (note integer);
   end`;
 
 let seed = Number(process.argv[2] ?? 1);
+// From any other seed the generator gives only 0 or NaN, and the check would try next to nothing.
+if (!(Number.isInteger(seed) && seed > 0 && seed < 2147483647)) throw new Error("the seed is a whole number from 1");
 const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 
 async function write(url, id) {

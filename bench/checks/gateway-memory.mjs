@@ -1,137 +1,120 @@
-#!/usr/bin/env node
-// The peak resident memory of `sluice serve` while very large messages pass through it. Linux only.
-// Usage: gateway-memory.mjs [WORD]   Runs the cases whose names hold WORD.
-import { execFileSync, spawn } from "node:child_process";
+// The peak resident memory of `sluice serve` while very large messages and attachments pass through it, each way.
 import { createHash, randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer, request as post } from "node:http";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { createInterface } from "node:readline";
+import http from "node:http";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import { startBackend, startGateway, XML } from "../support/gateway.mjs";
+import { largeMessage, orders, workload } from "../support/messages.mjs";
+import { peakBytes, stop } from "../support/processes.mjs";
+import { megabytes, verdict } from "../support/verdicts.mjs";
+import { command, wanted } from "./support/names.mjs";
 
-const TARGET = 150e6;
-const project = resolve(import.meta.dirname, "../..");
-const sample = execFileSync(process.execPath, [`${project}/bench/workload/orders.mjs`, "200"]);
-const [first, last] = [sample.indexOf("\n<o:Order "), sample.lastIndexOf("\n</o:SubmitOrders>")];
-const blocks = Math.ceil(1e9 / (last - first));
+const MOST_MEMORY = 150e6;
+const MESSAGE_BYTES = 1e9;
+const ATTACHMENT_BYTES = 500e6;
+const BYTES_BETWEEN_STALLS = 200e6;
+const STALL = 2000;
+/** What ends the attachment's headers. */
+const ATTACHMENT_MARK = "<file>\r\n\r\n";
 
-function* orders() {
-  yield sample.subarray(0, first);
-  for (let count = 0; count < blocks; count++) yield sample.subarray(first, last);
-  yield sample.subarray(last);
-}
+command.parse();
 
-const noise = randomBytes(1e6);
+const sample = orders(200);
+const noise = Array(ATTACHMENT_BYTES / 1e6).fill(randomBytes(1e6));
+const noiseDigest = noise.reduce((hash, chunk) => hash.update(chunk), createHash("sha1")).digest("hex");
 
 function* withAttachment(ahead) {
   const root = `--cut\r\nContent-Type: application/xop+xml; type="text/xml"\r\nContent-ID: <root>\r\n\r\n${sample}\r\n`;
-  if (!ahead) yield Buffer.from(root);
-  yield Buffer.from("--cut\r\nContent-ID: <file>\r\n\r\n");
-  for (let count = 0; count < 500; count++) yield noise;
+  yield Buffer.from(`${ahead ? "" : root}--cut\r\nContent-ID: ${ATTACHMENT_MARK}`);
+  yield* noise;
   yield Buffer.from(`\r\n${ahead ? root : ""}--cut--`);
 }
 
-/** Reads a message, standing still for two seconds after each 200 MB if it is to be slow. */
+/** Gives when a message began to arrive, its last bytes, and the digest of its attachment. */
 async function read(stream, slow) {
   const hash = createHash("sha1");
-  let [size, start, end, startedAt, attached] = [0, Buffer.alloc(0), Buffer.alloc(0), 0, -1];
+  let startedAt;
+  let size = 0;
+  let head = Buffer.alloc(0);
+  let tail = Buffer.alloc(0);
+  /** Bytes since the mark, once that has been seen. */
+  let attached;
   for await (let chunk of stream) {
-    startedAt ||= performance.now();
-    if (slow && Math.floor((size + chunk.length) / 2e8) > Math.floor(size / 2e8)) await sleep(2000);
+    startedAt ??= performance.now();
+    if (slow && (size % BYTES_BETWEEN_STALLS) + chunk.length >= BYTES_BETWEEN_STALLS) await sleep(STALL);
     size += chunk.length;
-    end = Buffer.concat([end, chunk.subarray(-200)]).subarray(-200);
-    if (attached < 0 && start.length < 1e6) {
-      start = Buffer.concat([start, chunk]);
-      const at = start.indexOf("<file>\r\n\r\n");
-      if (at >= 0) [attached, chunk] = [0, start.subarray(at + 10)];
+    tail = Buffer.concat([tail, chunk.subarray(-200)]).subarray(-200);
+    if (attached === undefined && head.length < 1e6) {
+      head = Buffer.concat([head, chunk]);
+      const at = head.indexOf(ATTACHMENT_MARK);
+      if (at >= 0) [attached, chunk] = [0, head.subarray(at + ATTACHMENT_MARK.length)];
     }
-    if (attached >= 0) {
-      hash.update(chunk.subarray(0, Math.max(0, 5e8 - attached)));
+    if (attached !== undefined) {
+      hash.update(chunk.subarray(0, Math.max(0, ATTACHMENT_BYTES - attached)));
       attached += chunk.length;
     }
   }
-  return { size, end: `${end}`, startedAt, checksum: hash.digest("hex") };
+  return { startedAt, tail: String(tail), digest: hash.digest("hex") };
 }
 
-const expected = createHash("sha1");
-for (let count = 0; count < 500; count++) expected.update(noise);
-const checksum = expected.digest("hex");
+const blocks = [...largeMessage(MESSAGE_BYTES)].slice(1, -1);
+const orderCount = blocks.length * String(blocks[0]).match(/<o:Order /g).length;
 
+const gigabyte = (sheet, ending) => ({
+  sheet,
+  type: XML,
+  make: () => largeMessage(MESSAGE_BYTES),
+  isIntact: ({ tail }) => tail.includes(ending),
+});
+const mapped = gigabyte("map.xsl", `<Count>${orderCount}</Count>`);
+const renamed = gigabyte("rename.xsl", "</soap:Envelope>");
 const attachment = (ahead) => ({
+  sheet: "rename.xsl",
   type: 'multipart/related; boundary=cut; start="<root>"; type="application/xop+xml"',
   make: () => withAttachment(ahead),
-  intact: (got) => got.checksum === checksum && got.end.endsWith("--cut--"),
-});
-const gigabyte = (ending) => ({ type: "text/xml", make: orders, intact: ({ end }) => end.includes(ending) });
-const MESSAGES = { map: gigabyte(`<Count>${blocks * 200}</Count>`), rename: gigabyte("</soap:Envelope>") };
-
-const CASES = ["request", "response"].flatMap((side) => [
-  ...["map", "rename"].map((sheet) => ({ name: `1 GB ${side}, ${sheet}.xsl`, side, sheet, ...MESSAGES[sheet] })),
-  { name: `1 GB ${side}, rename.xsl, slow reader`, side, sheet: "rename", slow: true, ...MESSAGES.rename },
-  { name: `500 MB attachment on a ${side}`, side, sheet: "rename", ...attachment(false) },
-]);
-CASES.push({
-  name: "500 MB attachment ahead of the root",
-  side: "request",
-  sheet: "rename",
-  spooled: true,
-  ...attachment(true),
+  isIntact: ({ digest, tail }) => digest === noiseDigest && tail.endsWith("--cut--"),
+  spooled: ahead,
 });
 
-async function run({ side, sheet, type, make, slow, spooled, intact }) {
-  let got;
+const CASES = [
+  ...["request", "response"].flatMap((side) => [
+    { name: `1 GB ${side}, map.xsl`, side, ...mapped },
+    { name: `1 GB ${side}, rename.xsl`, side, ...renamed },
+    { name: `1 GB ${side}, rename.xsl, slow reader`, side, ...renamed, slow: true },
+    { name: `500 MB attachment on a ${side}`, side, ...attachment(false) },
+  ]),
+  { name: "500 MB attachment ahead of the root", side: "request", ...attachment(true) },
+];
+
+async function check({ name, side, sheet, type, make, isIntact, slow, spooled }) {
+  const isRequest = side === "request";
+  let received;
   let sentAt;
   const send = (stream) => pipeline(make(), stream).then(() => (sentAt = performance.now()));
-  const backend = createServer({ requestTimeout: 0 }, async (request, response) => {
-    got = await read(request, slow);
-    if (side === "request") response.writeHead(202).end();
+  const backend = await startBackend(async (request, response) => {
+    received = await read(request, slow);
+    if (isRequest) response.writeHead(202).end();
     else await send(response.writeHead(200, { "content-type": type }));
   });
-  await once(backend.listen(0, "127.0.0.1"), "listening");
-  const folder = mkdtempSync(join(tmpdir(), "sluice-check-"));
-  const route = { backend: "b", scope: "envelope", engine: "native", [side]: `${project}/bench/workload/${sheet}.xsl` };
-  const config = {
-    listen: "127.0.0.1:0",
-    admin: "127.0.0.1:0",
+  const { child, url } = await startGateway({
     limits: { spool: "1GiB" },
-    backends: { b: { http: { url: `http://127.0.0.1:${backend.address().port}/` } } },
-    services: { s: { path: "/s", routes: { "*": route } } },
-  };
-  writeFileSync(`${folder}/gateway.yaml`, JSON.stringify(config));
-  const command = [`${project}/dist/cli/main.js`, "serve", "--config", `${folder}/gateway.yaml`];
-  const gateway = spawn(process.execPath, command, { stdio: ["ignore", "pipe", "inherit"] });
-  try {
-    const listen = await new Promise((done, fail) => {
-      gateway.on("exit", () => fail(new Error("the gateway exited")));
-      createInterface(gateway.stdout).on("line", (line) => JSON.parse(line).listen && done(JSON.parse(line).listen));
-    });
-    const request = post(`${listen}/s`, {
-      method: "POST",
-      headers: { "content-type": side === "request" ? type : "text/xml" },
-    });
-    const [[response]] = await Promise.all([
-      once(request, "response"),
-      side === "request" ? send(request) : request.end(sample),
-    ]);
-    const reply = await read(response, slow);
-    if (side === "response") got = reply;
-    const peak = 1024 * /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.pid}/status`, "utf8"))[1];
-    return { peak, intact: response.statusCode < 300 && intact(got), streamed: spooled || got.startedAt < sentAt };
-  } finally {
-    gateway.kill("SIGKILL");
-    backend.close().closeAllConnections();
-    rmSync(folder, { recursive: true });
-  }
+    backends: { peer: { http: { url: backend.url } } },
+    routes: { large: { backend: "peer", scope: "envelope", engine: "native", [side]: workload(sheet) } },
+  });
+
+  const request = http.request(`${url}/large`, { method: "POST", headers: { "content-type": isRequest ? type : XML } });
+  const [[response]] = await Promise.all([once(request, "response"), isRequest ? send(request) : request.end(sample)]);
+  const reply = await read(response, slow);
+  const message = isRequest ? received : reply;
+  const peak = peakBytes(child);
+  await stop(child);
+  backend.close();
+
+  let problem;
+  if (response.statusCode >= 300 || !isIntact(message)) problem = `a wrong result, with status ${response.statusCode}`;
+  else if (!spooled && message.startedAt >= sentAt) problem = "it did not stream";
+  verdict(!problem && peak <= MOST_MEMORY, name, problem ?? megabytes(peak), `${megabytes(MOST_MEMORY)} or less`);
 }
 
-for (const each of CASES.filter(({ name }) => name.includes(process.argv[2] ?? ""))) {
-  const { peak, intact, streamed } = await run(each);
-  const misses = [peak > TARGET && "too much memory", !intact && "wrong result", !streamed && "did not stream"].filter(
-    Boolean,
-  );
-  console.log(`${each.name}: ${Math.round(peak / 1e6)} MB (target ${TARGET / 1e6} MB) ${misses.join(", ") || "ok"}`);
-  if (misses.length > 0) process.exitCode = 1;
-}
+for (const each of CASES) if (wanted(each.name)) await check(each);

@@ -1,12 +1,12 @@
 // Through a gateway with a capped heap: just under each limit passes, far over it is a quick fault that names the
 // limit, and what no limit bounds costs time in proportion.
 import { gzipSync } from "node:zlib";
-import { program } from "commander";
 import { DEFAULT_LIMITS } from "../../dist/config/limits.js";
 import { envelope, post, startBackend, startGateway } from "../support/gateway.mjs";
 import { orders, workload } from "../support/messages.mjs";
 import { cpuSeconds, peakBytes, stop } from "../support/processes.mjs";
 import { megabytes, verdict } from "../support/verdicts.mjs";
+import { command, wanted } from "./support/names.mjs";
 
 const HEAP_MEBIBYTES = 512;
 /** Seconds of the gateway's CPU time. */
@@ -14,8 +14,7 @@ const QUICK = 2;
 const MOST_GROWTH = 16;
 const MiB = 2 ** 20;
 
-program.argument("[names...]", "only the checks whose name holds one of these").parse();
-const wanted = (name) => program.args.length === 0 || program.args.some((part) => name.includes(part));
+command.parse();
 
 const many = (count, make) => Array.from({ length: Math.floor(count) }, (_, index) => make(index)).join("");
 /** After the Body's first element, so that `headerSize` has no say. */

@@ -1,19 +1,16 @@
 // Ten times the input takes about ten times as long, for the ways of reading that tempt an engine to be quadratic.
-import { program } from "commander";
 import { orders, workload } from "../support/messages.mjs";
 import { scratchFile } from "../support/processes.mjs";
 import { transform } from "../support/transform.mjs";
 import { verdict } from "../support/verdicts.mjs";
+import { command, wanted } from "./support/names.mjs";
 
 /** Quadratic time would give 100. A larger heap alone costs something. */
 const MOST_GROWTH = 15;
 const ORDERS_IN_A_MEGABYTE = 2000;
 
-program
-  .argument("[names...]", "only the checks whose name holds one of these")
-  .option("--size <megabytes>", "of the larger message", Number, 90)
-  .parse();
-const { size } = program.opts();
+command.option("--size <megabytes>", "of the larger message", Number, 90).parse();
+const { size } = command.opts();
 
 const forEachOrder = (name, body, declarations = "") =>
   scratchFile(
@@ -45,7 +42,7 @@ const STYLESHEETS = {
 };
 
 for (const [name, file] of Object.entries(STYLESHEETS)) {
-  if (program.args.length > 0 && !program.args.some((part) => name.includes(part))) continue;
+  if (!wanted(name)) continue;
   const run = (count) => transform([file, "--engine", "native"], [orders(Math.round(count))], { seconds: 180 });
   const runs = [await run(2), await run((size / 10) * ORDERS_IN_A_MEGABYTE), await run(size * ORDERS_IN_A_MEGABYTE)];
   const { problem } = runs.find((each) => each.problem) ?? {};

@@ -2,20 +2,16 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
-import { program } from "commander";
 import { largeMessage, meaningOf, orders, workload, xsltproc } from "../support/messages.mjs";
 import { MAIN, scratchFile } from "../support/processes.mjs";
 import { transform } from "../support/transform.mjs";
 import { megabytes, verdict } from "../support/verdicts.mjs";
+import { command, wanted } from "./support/names.mjs";
 
 const MOST_MEMORY = 150e6;
 
-program
-  .argument("[names...]", 'only the checks whose name holds one of these, such as "look-back", "text" or "2.0"')
-  .option("--size <megabytes>", "of each message; the long text node is half of it", Number, 1000)
-  .parse();
-const size = program.opts().size * 1e6;
-const wanted = (name) => program.args.length === 0 || program.args.some((part) => name.includes(part));
+command.option("--size <megabytes>", "of each message; the long text node is half of it", Number, 1000).parse();
+const size = command.opts().size * 1e6;
 
 const explain = (args) => JSON.parse(execFileSync(process.execPath, [MAIN, "explain", "--json", ...args]));
 
