@@ -107,7 +107,6 @@ export async function bindContract<Route extends ContractRoute>(
       if (contract.assumed) report({ path: ["wsdl"], message: contract.assumed, warning: true });
     } catch (error) {
       if (!(error instanceof ContractError)) throw error;
-      if (!isUrl(service.wsdl)) files.push(locate(service.wsdl));
       for (const problem of error.problems) report({ ...problem, path: ["wsdl"] });
     }
   }

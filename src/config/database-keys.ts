@@ -1,7 +1,7 @@
 /** The config keys of database back ends, and of the routes that call their procedures. */
 import { z } from "zod";
 import { ARGUMENT_TYPES } from "../backends/database/values.js";
-import { count, duration, elementName, flag, text, wholeNumber } from "./values.js";
+import { count, duration, elementName, flag, positiveDuration, text, wholeNumber } from "./values.js";
 
 const errorRule = z.strictObject({
   fault: z.enum(["Sender", "Receiver"]).describe("Who is to blame."),
@@ -55,7 +55,7 @@ function database(schemes: string[], parameters?: string[]) {
       password: text.optional().describe("Replaces the URL's password, and needs no %-encoding."),
       passwordFile: z.string().optional().describe("A file that holds the password."),
       tls: z.union([flag, tls]).optional().describe("Encrypts the connection and checks the certificate."),
-      connectTimeout: duration.prefault("5s").describe("The longest that opening a connection may take."),
+      connectTimeout: positiveDuration.prefault("5s").describe("The longest that opening a connection may take."),
       pool: z
         .strictObject({
           size: count.default(10).describe("The most connections."),

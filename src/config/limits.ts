@@ -2,7 +2,7 @@ import { getHeapStatistics } from "node:v8";
 import { z } from "zod";
 import type { Limits, Plan } from "../gateway/model.js";
 import { DEFAULT_XML_LIMITS } from "../xml/options.js";
-import { count, duration, size } from "./values.js";
+import { count, positiveDuration, positiveSize, size } from "./values.js";
 
 const KiB = 1024;
 const MiB = 1024 * KiB;
@@ -22,28 +22,24 @@ export const DEFAULT_LIMITS: Limits = {
   cpuTime: 1000,
 };
 
-const positive = z.number().min(1, "expected more than zero");
-const bytes = size.pipe(positive);
-const time = duration.pipe(positive);
-
 export const limitsSchema = z
   .strictObject({
-    bodySize: bytes.describe("The largest message, after decompression. Default: 2GiB."),
-    retained: bytes.describe("The most input bytes of one message held at once. Default: 32MiB."),
+    bodySize: positiveSize.describe("The largest message, after decompression. Default: 2GiB."),
+    retained: positiveSize.describe("The most input bytes of one message held at once. Default: 32MiB."),
     holdBack: size.describe("Output up to this size is sent whole, or becomes a clean fault. Default: 256KiB."),
-    headerSize: bytes.describe("The envelope up to the Body's first element. Default: 1MiB."),
+    headerSize: positiveSize.describe("The envelope up to the Body's first element. Default: 1MiB."),
     depth: count.describe("Elements open at once. Default: 256."),
     attributes: count.describe("Attributes on one element. Default: 1024."),
     nameLength: count.describe("Bytes in one name. Default: 1024."),
     namespaces: count.describe("Namespace declarations in scope at once. Default: 1024."),
-    markup: bytes.describe("One tag, comment or processing instruction. Default: 16MiB."),
+    markup: positiveSize.describe("One tag, comment or processing instruction. Default: 16MiB."),
     parts: count.describe("Parts of a multipart message. Default: 1000."),
     spool: size.describe("Attachments ahead of the root part, which wait in tempDir. Default: 128MiB."),
     inflation: count.describe("Bytes out for each compressed byte in, past the first 32MiB. Default: 500."),
-    timeout: time.describe("The longest wait without progress. Default: 60s."),
+    timeout: positiveDuration.describe("The longest wait without progress. Default: 60s."),
     minRate: size.describe("Bytes a second that a client must average; 0 for no minimum. Default: 240."),
-    grace: time.describe("Time spent waiting for a client before minRate applies. Default: 60s."),
-    cpuTime: time.describe("How long a stylesheet may compute without reading more input. Default: 1s."),
+    grace: positiveDuration.describe("Time spent waiting for a client before minRate applies. Default: 60s."),
+    cpuTime: positiveDuration.describe("How long a stylesheet may compute without reading more input. Default: 1s."),
   })
   .partial();
 
@@ -57,7 +53,7 @@ export function loosest(all: readonly Limits[]): Limits {
 export const capacitySchema = z
   .strictObject({
     exchanges: count.describe("Exchanges in flight. Default: 2048."),
-    retained: bytes.describe("Input bytes held by all exchanges. The default follows the process's memory."),
+    retained: positiveSize.describe("Input bytes held by all exchanges. The default follows the process's memory."),
   })
   .partial();
 

@@ -24,6 +24,10 @@ export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "silent"] 
 
 const address = text.refine((value) => parseAddress(value) !== undefined, ADDRESS_FORM);
 
+export const workerCount = z
+  .union([z.literal("auto"), count], 'expected a whole number or "auto"')
+  .refine((workers) => workers === "auto" || workers <= 999, "expected at most 999");
+
 export const operationsKeys = {
   listen: address.default("127.0.0.1:8080").describe("Where SOAP traffic arrives, as HOST:PORT."),
   admin: address.default("127.0.0.1:9464").describe("Where /metrics, /healthz and /readyz are served, as HOST:PORT."),
@@ -42,10 +46,7 @@ export const operationsKeys = {
     })
     .optional()
     .describe("Serves SOAP traffic over TLS."),
-  workers: z
-    .union([z.literal("auto"), count], 'expected a whole number or "auto"')
-    .default(1)
-    .describe('Processes that share the port; "auto" is one for each core.'),
+  workers: workerCount.default(1).describe('Processes that share the port; "auto" is one for each core.'),
   keepAlive: duration
     .default(75_000)
     .describe("How long an idle client connection stays open. Keep it above a load balancer's own idle time."),
@@ -69,7 +70,10 @@ export const operationsKeys = {
   reload: z
     .strictObject({
       watch: flag.default(true).describe("Reloads when a file changes. SIGHUP always reloads."),
-      interval: duration.pipe(z.number().min(10)).default(250).describe("How often the files are looked at."),
+      interval: duration
+        .pipe(z.number().min(10, "expected 10ms or more"))
+        .default(250)
+        .describe("How often the files are looked at."),
     })
     .prefault({}),
   shutdown: z
@@ -87,6 +91,15 @@ export interface Operations extends Omit<OperationsSettings, "listen" | "admin" 
   readonly admin: Address;
   readonly tls: TlsOptions | undefined;
   readonly workers: number;
+}
+
+/** Who may connect. It is fixed when the port opens. */
+export type TlsMode = "plain" | "no client certificate" | "optional certificate" | "required certificate";
+
+export function tlsModeOf({ tls }: Operations): TlsMode {
+  if (tls === undefined) return "plain";
+  if (!tls.requestCert) return "no client certificate";
+  return tls.rejectUnauthorized ? "required certificate" : "optional certificate";
 }
 
 export function loadOperations(settings: OperationsSettings, place: Place): Operations {

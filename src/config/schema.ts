@@ -7,7 +7,7 @@ import { databaseKinds, databaseRouteKeys } from "./database-keys.js";
 import { capacitySchema, limitsSchema } from "./limits.js";
 import { operationsKeys } from "./operations.js";
 import { credentialKeys, securityKeys } from "./security.js";
-import { count, duration, elementName, flag, oneOrMore, text, wholeNumber } from "./values.js";
+import { count, duration, elementName, flag, oneOrMore, positiveDuration, text, wholeNumber } from "./values.js";
 
 const path = z.string("expected a path").min(1, "expected a path");
 
@@ -31,7 +31,7 @@ const httpSchema = z.strictObject({
   chunked: flag.default(true).describe("False: a large request is spooled to tempDir and sent with a Content-Length."),
   balance: z.enum(["round-robin", "least-busy", "failover"]).default("round-robin").describe("How a URL is chosen."),
   connections: count.default(1024).describe("The most connections to each URL. Further calls wait."),
-  connectTimeout: duration.pipe(z.number().min(1)).default(5000).describe("How long a connection may take to open."),
+  connectTimeout: positiveDuration.default(5000).describe("How long a connection may take to open."),
   keepAlive: duration.default(4000).describe("How long an idle connection is kept. 0s opens one for each call."),
   retries: wholeNumber(0).default(2).describe("Further attempts, for a request that never left or is idempotent."),
   breaker: z

@@ -35,7 +35,8 @@ interface Parent {
 
 export async function loadService(name: string, place: Place, around: Surroundings): Promise<Service> {
   const settings = around.settings.services[name];
-  const bound = await bindContract(settings, place.resolve("."), ({ path, message, hint, at, warning }) => {
+  const bound = await bindContract(settings, place.resolve("."), ({ path, message, hint, at, unread, warning }) => {
+    if (unread !== undefined) place.track(unread);
     if (at !== undefined) {
       place.track(at.file);
       place.report({ severity: warning ? "warning" : "error", ...at, message, hint });

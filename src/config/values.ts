@@ -18,11 +18,19 @@ export const size = quantity(
   "a size, such as 256KiB, 32MiB or 2GiB",
 );
 
+const HOUR = 3_600_000;
+/** Node runs a timer at once if it is set for more than 2^31 ms, which is just under 25 days. */
+const MOST_HOURS = 24 * 24;
+
 /** In milliseconds. The unit is required, since a bare 30 could mean either. */
 export const duration = quantity(
-  { ms: 1, s: 1000, m: 60_000, h: 3_600_000 },
+  { ms: 1, s: 1000, m: 60_000, h: HOUR },
   "a time with its unit, such as 500ms, 30s or 5m",
-);
+).refine((time) => time <= MOST_HOURS * HOUR, `expected at most ${MOST_HOURS}h`);
+
+const positive = z.number().min(1, "expected more than zero");
+export const positiveSize = size.pipe(positive);
+export const positiveDuration = duration.pipe(positive);
 
 export const wholeNumber = (least: number) =>
   z

@@ -45,18 +45,19 @@ export function builtInDocument(namespace: string): Document | undefined {
   return text === undefined ? undefined : { url: namespace, root: parseTree(text, `built-in schema ${namespace}`) };
 }
 
-function unreadable({ file, url }: Source): ContractProblem {
+function unreadable({ file, url }: Source, mapFile: string | undefined): ContractProblem {
   if (file === undefined) {
     return {
       message: `${url} is not on disk, and Sluice fetches only the URLs that you name`,
       hint: `Save it and map the URL to the file in ${IMPORT_MAP} beside the WSDL, or name it under "fetch" (for init, with --fetch).`,
+      unread: mapFile,
     };
   }
-  return { message: `there is no file ${file}`, hint: similarFile(file) };
+  return { message: `there is no file ${file}`, hint: similarFile(file), unread: file };
 }
 
 async function readDocument(sources: Sources, source: Source): Promise<Document> {
-  if (!sources.canRead(source)) throw new ContractError([unreadable(source)]);
+  if (!sources.canRead(source)) throw new ContractError([unreadable(source, sources.mapFile)]);
   const bytes = await sources.read(source);
   const root = parseTree(decodeText(bytes), sourceName(source));
   if (isWsdl(root) || isSchema(root)) return { file: source.file, url: sources.urlOf(source), root, bytes };
@@ -67,24 +68,23 @@ async function readDocument(sources: Sources, source: Source): Promise<Document>
   throw new ContractError([{ message, at: locationOf(root) }]);
 }
 
-function problemsOf(error: unknown, what: string): readonly ContractProblem[] {
+function problemsOf(error: unknown, what: string, unread: string | undefined): readonly ContractProblem[] {
   if (error instanceof ContractError) return error.problems;
   const { message, cause } = error as Error;
-  return [{ message: `cannot read ${what}: ${cause instanceof Error ? cause.message : message}` }];
+  return [{ message: `cannot read ${what}: ${cause instanceof Error ? cause.message : message}`, unread }];
 }
 
 /** Throws a ContractError that lists every document that could not be read. */
 export async function readDocuments(first: string, fetch: readonly string[] = []): Promise<DocumentSet> {
   const sources = await Sources.open(first, fetch);
   const start = await readDocument(sources, sources.first).catch((error) => {
-    throw new ContractError(problemsOf(error, sourceName(sources.first)));
+    throw new ContractError(problemsOf(error, sourceName(sources.first), sources.first.file));
   });
   const byName = new Map<string, Document | undefined>([[sourceName(start), start]]);
   const targets = new Map<Element, Document>();
   const problems: ContractProblem[] = [];
 
-  async function follow(link: Element, location: string, from: Document): Promise<Document | undefined> {
-    const source = sources.locate(location, from);
+  async function follow(link: Element, source: Source): Promise<Document | undefined> {
     const namespace = link.local === "import" ? link.attributes.namespace : undefined;
     if (source.file === undefined && !sources.canRead(source)) {
       // The validator knows the types of XML Schema itself.
@@ -105,11 +105,14 @@ export async function readDocuments(first: string, fetch: readonly string[] = []
     for (const link of linksIn(document.root)) {
       const location = link.attributes[locationAttribute(link)]?.trim();
       if (!location) continue;
+      let source: Source | undefined;
       try {
-        const target = await follow(link, location, document);
+        source = sources.locate(location, document);
+        const target = await follow(link, source);
         if (target !== undefined) targets.set(link, target);
       } catch (error) {
-        problems.push(...problemsOf(error, location).map((problem) => ({ at: locationOf(link), ...problem })));
+        const found = problemsOf(error, location, source?.file);
+        problems.push(...found.map((problem) => ({ at: locationOf(link), ...problem })));
       }
     }
   }

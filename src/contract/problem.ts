@@ -5,6 +5,8 @@ export interface ContractProblem {
   /** The place inside a WSDL or schema, when the problem is there. */
   readonly at?: Location;
   readonly hint?: string;
+  /** A file that could not be read, or that does not exist yet. A change to it may mend the problem. */
+  readonly unread?: string;
 }
 
 export class ContractError extends Error {

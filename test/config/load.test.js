@@ -1,7 +1,8 @@
-import { basename } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
 import { formatProblems } from "../../src/config/problems.js";
+import { wsdlWith } from "../contract/support.js";
 import { IDENTITY, stylesheet, writeProject } from "../support/gateway.js";
 
 const load = (config, files, options) => loadConfig(writeProject(config, files), { env: {}, ...options });
@@ -82,6 +83,9 @@ test.each([
   [withRoute("headers: { request: { set: { Content-Length: 1 } } }"), /:11: .*cannot be set/],
   [withRoute('headers: { request: { set: { A: "b\\r\\nC: d" } } }'), /:11: .*printable ASCII/],
   [withRoute("limits: { bodySize: 2 gigs }"), /:11: .*expected a size/],
+  [withRoute("limits: { timeout: 600h }"), /:11: .*timeout: expected at most 576h/],
+  [`workers: 1000\n${withRoute("")}`, /:1: workers: expected at most 999/],
+  [withRoute("", ", connectTimeout: 0s"), /:3: .*expected more than zero/],
   [withRoute("", ", soap: 1.3"), /:3: .*expected same/],
   [withRoute("", ", tls: { cert: gateway.yaml }"), /a URL is http.*go together/s],
   [withRoute("").replace("//", "//me:pw@"), /:3: .*under `auth`/],
@@ -138,6 +142,18 @@ test("a stylesheet reads only its route's folders, and what it includes is liste
   expect((await load(withRoute("request: own/a.xsl"), files)).config).toBeUndefined();
   const allowed = await load(withRoute("request: own/a.xsl\nallowedFolders: [lib]"), files);
   expect(allowed.files.map((file) => basename(file))).toEqual(["gateway.yaml", "a.xsl", "b.xsl"]);
+});
+
+test.each([
+  ["a schema", "validate: { request: enforce, schema: late/a.xsd }", "", "late/a.xsd"],
+  ["a WSDL", "wsdl: late/a.wsdl", "", "late/a.wsdl"],
+  ["an include", "wsdl: a.wsdl", "late/b.xsd", "late/b.xsd"],
+  ["the map for a URL", "wsdl: a.wsdl", "http://127.0.0.1:1/b.xsd", "imports.json"],
+])("%s that is missing is listed, so that its coming reloads", async (_, key, location, missing) => {
+  const text = withRoute("").replace("    routes:", `    ${key}\n    routes:`);
+  const { config, files } = await load(text, { "a.wsdl": wsdlWith(`<include schemaLocation="${location}"/>`) });
+  expect(config).toBeUndefined();
+  expect(files).toContain(join(dirname(files[0]), missing));
 });
 
 test("offline, back ends need no environment and keep their dialect", async () => {

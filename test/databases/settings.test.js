@@ -48,6 +48,7 @@ test.each([
   ["another database's URL", {}, { url: "postgres://u:hunter2@127.0.0.1/d" }, "must look like mysql://"],
   ["TLS asked for in the URL", {}, { url: "mysql://u:hunter2@127.0.0.1/d?ssl=true" }, 'the key "tls"'],
   ["a bare % in the URL", {}, { url: "mysql://u:hunter2%@127.0.0.1/d" }, "%25"],
+  ["no time to connect", {}, { connectTimeout: "0s" }, "more than zero"],
   ["a missing password file", {}, { passwordFile: "nowhere" }, "there is no file"],
 ])("a config with %s is refused, and no password is shown", async (_, route, backend, problem) => {
   const server = { kind: "mysql", url: "mysql://u:hunter2@127.0.0.1/d" };

@@ -1,5 +1,12 @@
 /** The settings that a serving process starts with: the config's, under those of the command line. */
-import { ADDRESS_FORM, LOG_LEVELS, loadOperations, type Operations, parseAddress } from "../../config/operations.js";
+import {
+  ADDRESS_FORM,
+  LOG_LEVELS,
+  loadOperations,
+  type Operations,
+  parseAddress,
+  workerCount,
+} from "../../config/operations.js";
 import { formatProblems } from "../../config/problems.js";
 import { readSettings } from "../../config/read.js";
 import { isLoopback, StartError } from "./ports.js";
@@ -24,9 +31,8 @@ export function readOperations(file: string, options: ServeOptions): Operations 
   const level =
     LOG_LEVELS.find((each) => each === (options.logLevel ?? settings.log.level)) ??
     refuse("log-level", `expected one of ${LOG_LEVELS.join(", ")}`);
-  const given = options.workers ?? String(settings.workers);
-  if (!/^([1-9]\d{0,2}|auto)$/.test(given)) refuse("workers", 'expected a number from 1 to 999, or "auto"');
-  const workers = given === "auto" ? given : Number(given);
+  const { data, error } = workerCount.safeParse(options.workers ?? settings.workers);
+  const workers = data ?? refuse("workers", error!.issues[0].message);
   const log = { ...settings.log, level };
   const operations = loadOperations(
     { ...settings, listen: address("listen"), admin: address("admin"), workers, log },
