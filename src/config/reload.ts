@@ -31,7 +31,7 @@ export class Reloader extends EventEmitter<{ settled: [] }> {
   latest: Prepared;
   succeededAt = Date.now();
   private inUse: Prepared;
-  private readonly watcher: FileWatcher;
+  private readonly watcher = new FileWatcher();
   private running: Promise<void>;
   private waiting: Promise<void> | undefined;
   private closed = false;
@@ -46,7 +46,6 @@ export class Reloader extends EventEmitter<{ settled: [] }> {
   ) {
     super();
     this.latest = this.inUse = first;
-    this.watcher = new FileWatcher();
     this.running = this.watcher.watch(first.files, readAt);
     if (interval !== undefined) void this.watcher.poll(interval, (files) => this.reload(files.join(", ")));
     this.report(first, []);
@@ -62,20 +61,21 @@ export class Reloader extends EventEmitter<{ settled: [] }> {
     return this.waiting;
   }
 
-  close(): Promise<void> {
+  /** A build that is under way will be thrown away. It may be waiting on the network, so nothing waits for it. */
+  close(): void {
     this.closed = true;
     this.watcher.close();
-    return this.running;
   }
 
   private async run(cause: string): Promise<void> {
     const started = performance.now();
     try {
       this.latest = await this.build();
-      await (this.latest.ok ? this.target.commit() : this.target.discard());
+      await (this.latest.ok && !this.closed ? this.target.commit() : this.target.discard());
     } catch (error) {
       this.latest = { ...this.inUse, ok: false, problems: String((error as Error).stack ?? error) };
     }
+    if (this.closed) return;
     if (!this.latest.ok) {
       this.counts.failure++;
       this.logger.error({ cause, problems: this.latest.problems }, "reload refused; the last good config stays in use");
@@ -93,11 +93,14 @@ export class Reloader extends EventEmitter<{ settled: [] }> {
     await this.watcher.catchUp();
     for (let attempt = 0; ; attempt++) {
       const readAt = Date.now();
+      const { changes } = this.watcher;
       const prepared = await this.target.prepare();
       // A build that failed may not have got as far as naming the file that would mend it, which may not exist yet.
       const known = prepared.ok ? [] : [...this.inUse.files, ...prepared.files];
       await this.watcher.watch([...prepared.files, ...known, ...known.map(dirname)], readAt);
-      if (attempt === REBUILDS || (await this.watcher.catchUp()).length === 0) return prepared;
+      if (attempt === REBUILDS || this.closed) return prepared;
+      await this.watcher.catchUp();
+      if (this.watcher.changes === changes) return prepared;
       await this.target.discard();
     }
   }

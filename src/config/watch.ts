@@ -13,6 +13,8 @@ const CLOCK_TICK = 20;
 const XML_FILE = /\.(xslt?|xml|xsd|wsdl)$/i;
 
 export class FileWatcher {
+  /** How many changes have been seen, whether by the poll or by another caller of `catchUp`. */
+  changes = 0;
   private seen = new Map<string, string>();
   private closed = false;
 
@@ -37,6 +39,7 @@ export class FileWatcher {
       if (version === known) continue;
       seen.set(file, version);
       changed.push(file);
+      this.changes++;
     }
     return changed;
   }

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import pino from "pino";
 import { expect, test } from "vitest";
 import { Reloader } from "../../src/config/reload.js";
 import { NonceCache } from "../../src/soap/security/nonces.js";
 import { project } from "../support/serve.js";
 
-test("a build that an edit overlapped is never swapped in", async () => {
+test.each([undefined, 10])("a build that an edit overlapped is never swapped in (interval: %s)", async (interval) => {
   const { path, write } = project({ a: "1", b: "1" });
   const result = { ok: true, problems: "", files: [path("a"), path("b")], fallbacks: [] };
   const committed = [];
@@ -14,14 +15,17 @@ test("a build that an edit overlapped is never swapped in", async () => {
     async prepare() {
       const a = readFileSync(path("a"), "utf8");
       if (built === undefined) for (const name of ["a", "b"]) write(name, "22");
+      // Long enough for the poll to see the edit first.
+      await sleep(100);
       built = `${a} ${readFileSync(path("b"), "utf8")}`;
       return result;
     },
     commit: async () => void committed.push(built),
     discard: async () => {},
   };
-  const reloader = new Reloader(target, pino({ level: "silent" }), result, Date.now(), undefined);
+  const reloader = new Reloader(target, pino({ level: "silent" }), result, Date.now(), interval);
   await reloader.reload("test");
+  reloader.close();
   expect(committed).toEqual(["22 22"]);
 });
 

@@ -93,6 +93,8 @@ test("a UsernameToken that is wrong, stale or doubtful is refused with WS-Securi
   expect((await gateway.call(withHeader(`${token()}<Kept/>`))).status).toBe(200);
   expect(erp.requests[0].body).toContain("<Kept");
   expect(erp.requests[0].body).not.toContain("UsernameToken");
+  const spaced = token().replace("s:must", 's:actor=" http://schemas.xmlsoap.org/soap/actor/next " s:must');
+  expect((await gateway.call(withHeader(spaced))).status).toBe(200);
 });
 
 test.each([1, 2])("with workers: %i, a replay is refused, even at once or after a reload", async (workers) => {
@@ -205,6 +207,26 @@ describe.runIf(needsOpenssl())("TLS", () => {
     await until(async () => (await served()) === renewed.cert);
     made.write("gateway.yaml", oneRoute(erp.url, { tls }));
     await gateway.logged(({ level, problems }) => level === "error" && problems.includes("needs a restart"));
+  });
+
+  test("a new worker does not take up a change to who may connect that the reload refused", async () => {
+    const { made, ours, ca, tls } = certificates();
+    const { gateway, erp } = await start({ workers: 2, tls }, made);
+    const worker = await gateway.someWorker({ ca, ...ours.issue("shop") });
+    made.write("gateway.yaml", oneRoute(erp.url, { workers: 2, tls: { ...tls, ca: undefined } }));
+    await gateway.logged("reload refused; the last good config stays in use");
+    process.kill(worker, "SIGKILL");
+    await gateway.logged("a worker died; starting another");
+    const refusal = () => gateway.log.find(({ msg }) => msg === "a worker could not start; trying again");
+    await until(async () => refusal() || (await gateway.metric("workers")) === 2);
+    for (let turn = 0; turn < 2; turn++) await expect(gateway.call(undefined, { ca })).rejects.toThrow();
+    expect(refusal().problems).toContain("needs a restart");
+  });
+
+  test("a common name may hold a comma", async () => {
+    const { made, ours, ca, tls } = certificates();
+    const { gateway } = await start({ tls, service: { auth: { certificate: { names: "Shop,Inc" } } } }, made);
+    expect((await gateway.call(undefined, { ca, ...ours.issue("Shop,Inc") })).status).toBe(200);
   });
 
   test("a key that is not the certificate's is explained", async () => {

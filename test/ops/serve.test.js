@@ -1,12 +1,31 @@
 import { once } from "node:events";
+import { createServer } from "node:http";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
+import { wsdlWith } from "../contract/support.js";
+import { listen } from "../support/gateway.js";
 import { backend, envelope, launch, load, oneRoute, project, serve, stylesheet, until } from "../support/serve.js";
 
 const start = async (erp, settings, options) =>
   serve(project({ "gateway.yaml": oneRoute(erp.url, settings) }).path("gateway.yaml"), options);
 const status = async (url) => (await fetch(url)).status;
+
+function hasEnded(pid) {
+  try {
+    return !process.kill(pid, 0);
+  } catch {
+    return true;
+  }
+}
+
+/** A gateway whose WSDL is served once for each worker. `stalled` waits for a later load, which gets no answer. */
+async function startWithStallingLoads(workers) {
+  let asked = 0;
+  const origin = await listen(createServer((_, response) => ++asked <= workers && response.end(wsdlWith(""))));
+  const gateway = await start(await backend(), { workers, service: { wsdl: `${origin}/a.wsdl` } });
+  return { gateway, stalled: () => until(() => asked > workers) };
+}
 
 describe("starting", () => {
   test("serves calls, health and readiness on loopback, and no workbench", async () => {
@@ -70,6 +89,15 @@ describe.each([1, 2])("with workers: %i", (workers) => {
     expect(await gateway.exited).toBe(0);
   });
 
+  test("SIGTERM does not wait for a reload", async () => {
+    const { gateway, stalled } = await startWithStallingLoads(workers);
+    gateway.child.kill("SIGHUP");
+    await stalled();
+    gateway.child.kill("SIGTERM");
+    expect(await gateway.exited).toBe(0);
+    expect(gateway.log.map(({ msg }) => msg)).toEqual(["listening", "draining", "stopped"]);
+  });
+
   test("a client that never finishes its headers is cut off", async () => {
     const gateway = await start(await backend(), { workers, limits: { timeout: "200ms" } });
     const client = connect(new URL(gateway.listen).port, "127.0.0.1");
@@ -118,15 +146,28 @@ test("workers share the calls, their counts add up, and one that dies or is stop
 
   const clients = load(gateway, 2);
   process.kill(stopped, "SIGTERM");
-  await until(() => {
-    try {
-      return !process.kill(stopped, 0);
-    } catch {
-      return true;
-    }
-  });
+  await until(() => hasEnded(stopped));
   await clients.stop();
   expect(clients.failures).toEqual([]);
   expect(await gateway.metric("worker_restarts_total")).toBe(2);
   expect(await gateway.metric("workers")).toBe(2);
+});
+
+test.each(["SIGTERM", "SIGKILL"])("a worker that gets SIGTERM and then %s is replaced once", async (second) => {
+  const gateway = await start(await backend(), { workers: 2 });
+  const worker = await gateway.someWorker();
+  process.kill(worker, "SIGTERM");
+  await gateway.logged("a worker was told to stop; starting another");
+  process.kill(worker, second);
+  await until(async () => hasEnded(worker) && (await gateway.metric("workers")) >= 2);
+  expect([await gateway.metric("worker_restarts_total"), await gateway.metric("workers")]).toEqual([1, 2]);
+});
+
+test("SIGTERM does not wait for a worker that is starting", async () => {
+  const { gateway, stalled } = await startWithStallingLoads(2);
+  process.kill(await gateway.someWorker(), "SIGKILL");
+  await stalled();
+  gateway.child.kill("SIGTERM");
+  expect(await gateway.exited).toBe(0);
+  expect(gateway.log.slice(-2).map(({ msg }) => msg)).toEqual(["draining", "stopped"]);
 });

@@ -85,6 +85,11 @@ export async function serve(config, { command = "serve", args = [], env } = {}) 
     logged,
     scrape,
     call: (body = envelope("<Order/>"), options) => post(`${listen}/orders`, body, options),
+    /** The process id of a worker, which only the log of a call gives away. */
+    async someWorker(options) {
+      await post(`${listen}/orders`, envelope("<Order/>"), options);
+      return (await logged("exchange")).worker;
+    },
     /** The sum of the series of this name that have all these labels. */
     async metric(name, labels = {}) {
       const wanted = Object.entries(labels).map(([label, value]) => `${label}="${value}"`);

@@ -8,7 +8,7 @@ import { ExchangeMetrics } from "../../admin/metrics.js";
 import { passTraceOn } from "../../admin/trace-context.js";
 import type { Tracing } from "../../admin/tracing.js";
 import { type Config, loadConfig } from "../../config/load.js";
-import type { Operations } from "../../config/operations.js";
+import { type Operations, type TlsMode, tlsModeOf } from "../../config/operations.js";
 import { formatProblems } from "../../config/problems.js";
 import type { Prepared } from "../../config/reload.js";
 import { Gateway } from "../../gateway/gateway.js";
@@ -22,11 +22,14 @@ export interface InstanceOptions {
   readonly file: string;
   /** Wins over the config's. */
   readonly logLevel?: string;
+  /** That of the port. A worker may start long after it opened, when the files on disk say something else. */
+  readonly tlsMode: TlsMode;
   /** The workbench's, which sees every exchange and every run of a stylesheet. */
   readonly recorder?: Observer & { watching(plan: Plan): Plan };
 }
 
 const NEED_RESTART = ["listen", "admin", "workers", "tracing", "reload", "shutdown"] as const;
+const TLS_MODE_CHANGED = "tls: turning TLS or client certificates on or off needs a restart";
 
 export class Instance implements Runner {
   readonly ready = true;
@@ -52,8 +55,9 @@ export class Instance implements Runner {
 
   async start(): Promise<Prepared> {
     const prepared = await this.prepare();
-    if (this.next === undefined) return prepared;
-    const { tracing, tls } = (this.startedWith = this.next.operations);
+    if (!prepared.ok) return prepared;
+    const config = this.next!;
+    const { tracing, tls } = (this.startedWith = config.operations);
     const { logger } = this.log;
     const { OTEL_EXPORTER_OTLP_ENDPOINT, OTEL_EXPORTER_OTLP_TRACES_ENDPOINT } = process.env;
     if (tracing.endpoint || OTEL_EXPORTER_OTLP_ENDPOINT || OTEL_EXPORTER_OTLP_TRACES_ENDPOINT) {
@@ -62,22 +66,24 @@ export class Instance implements Runner {
     }
     const observers = [this.tracing ?? passTraceOn, this.metrics, this.log];
     if (this.options.recorder) observers.push(this.options.recorder);
-    this.gateway = new Gateway(this.planOf(this.next), { observers });
+    this.gateway = new Gateway(this.planOf(config), { observers });
     this.listener = new Listener(this.gateway.handler, tls, (reason, client) => {
       this.refusedHandshakes++;
       logger.warn({ reason, client }, "TLS handshake refused");
     });
-    this.adopt(this.next);
+    this.adopt(config);
     return prepared;
   }
 
   async prepare(): Promise<Prepared> {
     const { config, problems, files } = await loadConfig(this.options.file, { previous: this.config });
-    const { errors, warnings } = config && this.startedWith ? compare(this.startedWith, config.operations) : NO_CHANGE;
+    // Going on without a change to who may connect would leave the port more open than its config says.
+    const refusal = config && tlsModeOf(config.operations) !== this.options.tlsMode ? TLS_MODE_CHANGED : "";
+    const warnings = config && this.startedWith ? awaitingRestart(this.startedWith, config.operations) : [];
     this.next = config;
     return {
-      ok: config !== undefined && errors.length === 0,
-      problems: [formatProblems(problems).trimEnd(), ...errors, ...warnings].filter(Boolean).join("\n"),
+      ok: config !== undefined && refusal === "",
+      problems: [formatProblems(problems).trimEnd(), refusal, ...warnings].filter(Boolean).join("\n"),
       files,
       fallbacks: config ? fallbacksOf(config) : [],
     };
@@ -128,20 +134,12 @@ export class Instance implements Runner {
   }
 }
 
-const NO_CHANGE = { errors: [], warnings: [] };
 const routesOf = (config: Config) => config.services.flatMap((service) => service.routes);
 
-/** Going on without a change to who may connect would leave the port more open than its config says. */
-function compare(running: Operations, next: Operations): { errors: string[]; warnings: string[] } {
-  const mode = ({ tls }: Operations) => tls && [tls.requestCert, tls.rejectUnauthorized];
+function awaitingRestart(running: Operations, next: Operations): string[] {
   const changed: string[] = NEED_RESTART.filter((key) => !isDeepStrictEqual(running[key], next[key]));
   if (running.log.format !== next.log.format) changed.push("log.format");
-  return {
-    errors: isDeepStrictEqual(mode(running), mode(next))
-      ? []
-      : ["tls: turning TLS or client certificates on or off needs a restart"],
-    warnings: changed.map((key) => `${key}: the change takes effect at the next restart`),
-  };
+  return changed.map((key) => `${key}: the change takes effect at the next restart`);
 }
 
 function fallbacksOf(config: Config): Prepared["fallbacks"] {

@@ -6,19 +6,22 @@ import { type Family, family } from "../../admin/families.js";
 import { Log } from "../../admin/log.js";
 import { LogOutput } from "../../admin/log-output.js";
 import { createAdmin } from "../../admin/server.js";
+import { tlsModeOf } from "../../config/operations.js";
 import { Reloader } from "../../config/reload.js";
 import type { Instance } from "./instance.js";
 import { createServer, listen, StartError, stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 import { readOperations, type ServeOptions } from "./settings.js";
 
+/** npm passes a Ctrl-C on as well, so that one arrives twice within this many milliseconds. */
+const ECHO_TIME = 250;
+
 export interface Serving {
   readonly listenUrl: string;
   readonly adminUrl: string;
   readonly workbenchUrl: string | undefined;
-  /** Settles with the exit status once a signal or `stop` has drained the gateway. */
+  /** Settles with the exit status once a signal has drained the gateway. */
   readonly stopped: Promise<number>;
-  stop(): Promise<number>;
 }
 
 /** Resolves once both ports are open. Throws a StartError for anything that the user can put right. */
@@ -29,35 +32,36 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   const output = await LogOutput.open(operations.log.format);
   const log = new Log(operations.log.level, output.write);
   const { logger } = log;
-  const { logLevel } = options;
   const { workers: count, shutdown, reload } = operations;
 
   const workbench = operations.workbench
     ? new (await import("../../admin/workbench/workbench.js")).Workbench()
     : undefined;
 
+  const common = { file, logLevel: options.logLevel, tlsMode: tlsModeOf(operations) };
   let runner: Runner;
   let instance: Instance | undefined;
   if (count > 1) {
     const { Workers } = await import("./workers.js");
-    runner = new Workers({ file, logLevel, count, drainTime: shutdown.timeout }, logger, output.write);
+    runner = new Workers({ ...common, count, drainTime: shutdown.timeout }, logger, output.write);
   } else {
     const { Instance } = await import("./instance.js");
-    runner = instance = new Instance({ file, logLevel, recorder: workbench?.recorder }, log);
+    runner = instance = new Instance({ ...common, recorder: workbench?.recorder }, log);
   }
   const first = await runner.start();
   if (!first.ok) throw new StartError(first.problems);
   const reloader = new Reloader(runner, logger, first, readAt, reload.watch ? reload.interval : undefined);
 
-  let stopping: Promise<number> | undefined;
+  let stopping = false;
   const app = createAdmin({
-    ready: () => runner.ready && runner.server.listening && stopping === undefined,
+    ready: () => runner.ready && runner.server.listening && !stopping,
     metrics: async () => exposition([...(await runner.families()), ownFamilies(reloader, output)]),
   });
   const admin = createServer(app);
 
   async function close(timeout: number): Promise<boolean> {
-    await Promise.all([reloader.close(), stopAccepting(runner.server)]);
+    reloader.close();
+    await stopAccepting(runner.server);
     return runner.drain(timeout).finally(() => admin.close().closeAllConnections());
   }
 
@@ -77,34 +81,20 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   }
 
   async function drain(cause: string): Promise<number> {
+    stopping = true;
     logger.info({ cause }, "draining");
-    if (shutdown.delay > 0) {
-      runner.dismissClients();
-      await sleep(shutdown.delay);
-    }
+    runner.dismissClients();
+    if (shutdown.delay > 0) await sleep(shutdown.delay);
     const whole = await close(shutdown.timeout);
     if (whole) logger.info("stopped");
     else logger.error("stopped; exchanges that outlasted shutdown.timeout were cut off");
     log.flush();
     await output.flushed();
-    process.off("SIGTERM", onStop).off("SIGINT", onStop).off("SIGHUP", onReload);
     return whole ? 0 : 1;
   }
 
-  let settle: (status: Promise<number>) => void;
-  const stopped = new Promise<number>((resolve) => (settle = resolve));
-  const stop = (cause = "asked") => {
-    settle((stopping ??= drain(cause)));
-    return stopped;
-  };
-  let firstSignalAt: number | undefined;
-  const onStop = (signal: NodeJS.Signals) => {
-    // A second Ctrl-C means "now". npm passes the first one on as well, so that it arrives twice at once.
-    if (signal === "SIGINT" && performance.now() - (firstSignalAt ??= performance.now()) > 250) process.exit(130);
-    void stop(signal);
-  };
-  const onReload = () => void reloader.reload("SIGHUP");
-  process.on("SIGTERM", onStop).on("SIGINT", onStop).on("SIGHUP", onReload);
+  const stopped = stopSignal().then(drain);
+  process.on("SIGHUP", () => void reloader.reload("SIGHUP"));
   process.on("exit", () => log.flush());
 
   const workbenchUrl = workbench && `${adminUrl}/`;
@@ -114,7 +104,17 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   );
   log.flush();
   await output.flushed();
-  return { listenUrl, adminUrl, workbenchUrl, stopped, stop };
+  return { listenUrl, adminUrl, workbenchUrl, stopped };
+}
+
+/** Gives the first SIGTERM or SIGINT. A second Ctrl-C means "now", and ends the process. */
+function stopSignal(): Promise<NodeJS.Signals> {
+  let interruptedAt: number | undefined;
+  process.on("SIGINT", () => {
+    interruptedAt ??= performance.now();
+    if (performance.now() - interruptedAt > ECHO_TIME) process.exit(130);
+  });
+  return new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
 }
 
 function ownFamilies({ counts, latest, succeededAt }: Reloader, output: LogOutput): Family[] {

@@ -28,6 +28,8 @@ interface Worker {
   readonly exited: Promise<string>;
   /** Its latest answer to a scrape. */
   families: Family[];
+  /** It was told to stop, and takes calls only until its replacement has started. */
+  retiring: boolean;
 }
 
 export interface WorkersOptions extends InstanceOptions {
@@ -45,7 +47,7 @@ export class Workers implements Runner {
     else socket.destroy();
   });
   private readonly living = new Set<Worker>();
-  private readonly starting = new Set<Promise<unknown>>();
+  private readonly starting = new Map<Worker, Promise<unknown>>();
   private readonly nonces = new NonceCache();
   private serving: Worker[] = [];
   private reloading: Worker[] = [];
@@ -73,7 +75,7 @@ export class Workers implements Runner {
 
   async prepare(): Promise<Prepared> {
     // One that is starting may have read the files before they changed.
-    await Promise.all(this.starting);
+    await Promise.all(this.starting.values());
     this.reloading = [...this.serving];
     const results = await Promise.allSettled(this.reloading.map(({ channel }) => channel.call("prepare")));
     const failure = results.find(
@@ -115,13 +117,15 @@ export class Workers implements Runner {
 
   async drain(timeout: number): Promise<boolean> {
     this.stopping = true;
-    await Promise.all(this.starting);
+    // These have no connection to finish.
+    for (const { child } of this.starting.keys()) child.kill("SIGKILL");
+    await Promise.all(this.starting.values());
     return (await Promise.all([...this.living].map((worker) => this.stop(worker, timeout)))).every(Boolean);
   }
 
   private async launch(): Promise<Prepared> {
-    const { file, logLevel } = this.options;
-    const child = fork(new URL("worker.js", import.meta.url), [JSON.stringify({ file, logLevel })], {
+    const { file, logLevel, tlsMode } = this.options;
+    const child = fork(new URL("worker.js", import.meta.url), [JSON.stringify({ file, logLevel, tlsMode })], {
       serialization: "advanced",
     });
     const api: PrimaryApi = {
@@ -133,7 +137,7 @@ export class Workers implements Runner {
       child.on("exit", (status, signal) => resolve(signal ?? `status ${status}`));
       child.on("error", (error) => resolve(error.message));
     });
-    const worker: Worker = { child, channel: new Channel(child, api), exited, families: [] };
+    const worker: Worker = { child, channel: new Channel(child, api), exited, families: [], retiring: false };
     this.living.add(worker);
     void exited.then((how) => this.bury(worker, how));
 
@@ -142,19 +146,19 @@ export class Workers implements Runner {
     };
     const started = Promise.race([worker.channel.call("start").catch(failed), exited.then(failed)]).then(
       async (prepared) => {
-        if (prepared.ok) this.serving.push(worker);
+        if (prepared.ok && !this.stopping) this.serving.push(worker);
         else if (child.kill("SIGKILL")) await exited;
         return prepared;
       },
     );
-    this.starting.add(started);
-    return started.finally(() => this.starting.delete(started));
+    this.starting.set(worker, started);
+    return started.finally(() => this.starting.delete(worker));
   }
 
   private bury(worker: Worker, how: string): void {
     this.living.delete(worker);
     this.inherited.push(worker.families.filter(({ type }) => type !== "gauge"));
-    if (!this.withdraw(worker) || this.stopping) return;
+    if (!this.withdraw(worker) || worker.retiring || this.stopping) return;
     this.logger.error({ worker: worker.child.pid, how }, "a worker died; starting another");
     void this.replace();
   }
@@ -162,17 +166,18 @@ export class Workers implements Runner {
   private async retire(worker: Worker): Promise<void> {
     // If the primary was signalled too, it will have begun to stop by then.
     await sleep(100);
-    if (this.stopping || !this.serving.includes(worker)) return;
+    if (this.stopping || worker.retiring || !this.serving.includes(worker)) return;
+    worker.retiring = true;
     this.logger.info({ worker: worker.child.pid }, "a worker was told to stop; starting another");
     await this.replace();
-    if (this.withdraw(worker)) await this.stop(worker, this.options.drainTime);
+    if (!this.stopping && this.withdraw(worker)) await this.stop(worker, this.options.drainTime);
   }
 
   private async replace(): Promise<void> {
     this.restarts++;
     for (let pause = 500; !this.stopping; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
       const { ok, problems } = await this.launch();
-      if (ok) return;
+      if (ok || this.stopping) return;
       this.logger.error({ problems }, "a worker could not start; trying again");
       await sleep(pause, undefined, { ref: false });
     }

@@ -17,7 +17,8 @@ const OUR_ROLES = new Set(["", SOAP_11.nextRole, SOAP_12.nextRole, ULTIMATE_RECE
 export function isOurSecurityHeader(block: XmlNode): boolean {
   if (block.name.local !== "Security" || block.name.uri !== WSSE) return false;
   const envelope = block.parent?.name.uri ?? "";
-  return OUR_ROLES.has(attributeValue(block, envelope, "actor") ?? attributeValue(block, envelope, "role") ?? "");
+  const role = attributeValue(block, envelope, "actor") ?? attributeValue(block, envelope, "role") ?? "";
+  return OUR_ROLES.has(role.trim());
 }
 
 /** UsernameToken Profile 1.1, section 3.1. */

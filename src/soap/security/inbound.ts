@@ -151,7 +151,8 @@ function decodeCredentials(bytes: Buffer): string {
 function certifiedName(socket: TLSSocket, names: readonly string[]): string | undefined {
   const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
   if (certificate === undefined) return undefined;
-  const subject = certificate.subject?.split("\n") ?? [];
+  // Node escapes the subject's values as RFC 2253 section 2.4 does, so that "Shop, Inc" has a backslash.
+  const subject = certificate.subject?.split("\n").map((line) => line.replace(/\\([,+"\\<>;# ])/g, "$1")) ?? [];
   const alternatives = certificate.subjectAltName?.split(", ") ?? [];
   return names.find(
     (name) => subject.includes(`CN=${name}`) || ["DNS", "URI"].some((kind) => alternatives.includes(`${kind}:${name}`)),
