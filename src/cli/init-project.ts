@@ -9,6 +9,7 @@ import { ContractError } from "../contract/problem.js";
 import { type SampleMessage, Samples } from "../contract/sample/message.js";
 import { Schemas } from "../contract/schemas.js";
 import { IMPORT_MAP } from "../contract/sources.js";
+import { indentedEnvelope } from "../examples/message.js";
 import { SOAP_11, SOAP_12 } from "../soap/versions.js";
 
 /** By path from the project's folder. */
@@ -88,13 +89,6 @@ ${templates.join("")}
 `;
 }
 
-function envelope({ versions }: Operation, { headers, body }: SampleMessage): string {
-  const { namespace } = versions.includes("1.1") ? SOAP_11 : SOAP_12;
-  const part = (name: string, content: string) =>
-    `  <soap:${name}>\n${content.replace(/^ *</gm, "    $&")}  </soap:${name}>\n`;
-  return `<soap:Envelope xmlns:soap="${namespace}">\n${headers && part("Header", headers)}${part("Body", body)}</soap:Envelope>\n`;
-}
-
 /** What tells an overloaded operation from the others of its name. */
 const callOf = (operation: Operation) =>
   Object.entries({ action: operation.action ?? "", element: requestElement(operation) }).filter(([, value]) => value);
@@ -133,7 +127,8 @@ export function projectFor(contract: Contract): Files {
     files.set(`replies/${name}.xml`, reply?.body ?? "");
 
     const example = `examples/${service}/${name}/sample`;
-    files.set(`${example}/request.xml`, envelope(operation, request));
+    const version = operation.versions.includes("1.1") ? SOAP_11 : SOAP_12;
+    files.set(`${example}/request.xml`, indentedEnvelope(version, request.body, request.headers));
     files.set(`${example}/backend-request.xml`, request.body);
     files.set(`${example}/backend-response.xml`, reply?.body ?? "");
     files.set(`${example}/response.xml`, reply?.body ?? "");

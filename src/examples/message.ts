@@ -42,6 +42,16 @@ export function shapeOf(text: string): SoapVersion | "bare" | "other" {
 export const inEnvelope = (content: string, { namespace }: SoapVersion): string =>
   `<soap:Envelope xmlns:soap="${namespace}"><soap:Body>${withoutDeclaration(content).trim()}</soap:Body></soap:Envelope>`;
 
+/** An envelope for a person to edit. */
+export function indentedEnvelope({ namespace }: SoapVersion, body: string, headers = ""): string {
+  const part = (name: string, content: string) => {
+    const lines = content.trim().replace(/^(?= *<)/gm, "    ");
+    return `  <soap:${name}>\n${lines && `${lines}\n`}  </soap:${name}>\n`;
+  };
+  const parts = (headers && part("Header", headers)) + part("Body", body);
+  return `<soap:Envelope xmlns:soap="${namespace}">\n${parts}</soap:Envelope>\n`;
+}
+
 export const isSecurityBlock = ({ uri, local }: QName): boolean => local === "Security" && uri.includes("secext");
 
 export const isBlank = (node: Element | string): boolean => typeof node === "string" && /^[ \t\r\n]*$/.test(node);

@@ -1,7 +1,5 @@
 /** Sends an example through a real gateway, with the example's own files in the place of the back end. */
-import { once } from "node:events";
-import { createServer, request as httpRequest, type IncomingMessage } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
 import type { Headers, Receiver, Target } from "../backends/backend.js";
 import { ContractError } from "../contract/problem.js";
@@ -9,10 +7,11 @@ import { Gateway } from "../gateway/gateway.js";
 import type { Plan, Route } from "../gateway/model.js";
 import type { ExchangeRecord, Notice } from "../gateway/observer.js";
 import { GatewayError } from "../soap/errors.js";
-import { parseMediaType } from "../soap/media.js";
-import { SOAP_11, type SoapVersion } from "../soap/versions.js";
+import { actionParameter, parseMediaType, readAction } from "../soap/media.js";
+import { SOAP_11 } from "../soap/versions.js";
 import { decodeText } from "../xml/encodings.js";
 import { type Example, FILES, readPart, type Settings } from "./example.js";
+import { callOnLoopback, type LoopbackCall } from "./loopback.js";
 import { inEnvelope, isSecurityBlock, shapeOf, withoutDeclaration } from "./message.js";
 
 export interface Replayed {
@@ -58,38 +57,20 @@ const withoutSecrets = (route: Route, user = "example"): Route => ({
   },
 });
 
-function actionIn({ soapaction, "content-type": type }: Headers): string {
-  return /"(.*)"/.exec(String(soapaction ?? ""))?.[1] ?? /action="([^"]*)"/.exec(String(type))?.[1] ?? "";
-}
+const actionIn = (headers: Headers): string =>
+  readAction(headers.soapaction?.toString()) || actionParameter(parseMediaType(headers["content-type"]?.toString()));
 
-function headersFor(version: SoapVersion, action: string): Record<string, string> {
-  if (version === SOAP_11) return { "content-type": version.mediaType, soapaction: `"${action}"` };
-  return { "content-type": version.mediaType + (action && `; action="${action}"`) };
-}
-
-async function send(port: number, example: Example, settings: Settings, bytes: Buffer): Promise<Replayed["response"]> {
+function callOf({ service, route }: Example, { action, headers }: Settings, bytes: Buffer): LoopbackCall {
   const text = decodeText(bytes);
   const shape = shapeOf(text);
   const version = typeof shape === "string" ? SOAP_11 : shape;
-  const headers = { ...headersFor(version, settings.action ?? example.route.action ?? ""), ...settings.headers };
-  const call = httpRequest({
-    host: "127.0.0.1",
-    port,
-    path: example.service.path,
-    method: "POST",
-    headers,
-    agent: false,
-  });
-  // An early fault may close the connection under the rest of the request.
-  call.on("error", () => {});
-  call.end(shape === "bare" ? inEnvelope(text, version) : bytes);
-  try {
-    const [reply] = (await once(call, "response")) as [IncomingMessage];
-    const charset = parseMediaType(reply.headers["content-type"]).parameters.get("charset");
-    return { status: reply.statusCode!, text: decodeText(await buffer(reply), charset) };
-  } catch {
-    return undefined;
-  }
+  const body = shape === "bare" ? inEnvelope(text, version) : bytes;
+  return { path: service.path, version, action: action ?? route.action ?? "", headers, body };
+}
+
+async function readResponse(reply: IncomingMessage): Promise<Replayed["response"]> {
+  const charset = parseMediaType(reply.headers["content-type"]).parameters.get("charset");
+  return { status: reply.statusCode!, text: decodeText(await buffer(reply), charset) };
 }
 
 export async function replay(plan: Plan, example: Example, settings: Settings): Promise<Replayed> {
@@ -121,13 +102,6 @@ export async function replay(plan: Plan, example: Example, settings: Settings): 
   // The plan is only borrowed, perhaps from a running gateway, so this one is never closed.
   const alone = { ...plan, services: [{ ...example.service, routes }] };
   const gateway = new Gateway(alone, { substitute, observers: [{ end, notice: (notice) => notices.push(notice) }] });
-  const server = createServer(gateway.handler);
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  try {
-    const response = await send((server.address() as AddressInfo).port, example, settings, request);
-    return { response, record: await ended, backendRequest, notices };
-  } finally {
-    server.close();
-    server.closeAllConnections();
-  }
+  const response = await callOnLoopback(gateway.handler, callOf(example, settings, request), readResponse);
+  return { response, record: await ended, backendRequest, notices };
 }

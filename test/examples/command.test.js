@@ -7,6 +7,7 @@ import { keepExample } from "../../src/examples/keep.js";
 import { runExample } from "../../src/examples/run.js";
 import { GatewayError } from "../../src/soap/errors.js";
 import { parseXml } from "../../src/xml/reader.js";
+import { envelope as envelopeOf } from "../support/gateway.js";
 import { envelope, launch, project, stylesheet, until } from "../support/serve.js";
 import { sluice } from "./support.js";
 
@@ -94,10 +95,21 @@ describe("an example fails", () => {
     ["example.yaml", "backendAction: urn:a", "expected backendAction urn:a"],
     ["example.yaml", "ignor: [a]", "ignor: unknown key"],
     ["example.yaml", "backendStatus: 503", "Fault"],
+    ["example.yaml", "headers: { Expect: wonders }", "before it reached the gateway: HTTP status 417"],
   ])("when %s is %s", async (file, content, message) => {
     const config = await load(orders({ [`${EXAMPLE}/${file}`]: content }));
     expect((await runExample(config, findExamples(config)[0])).failures[0].message).toContain(message);
   });
+});
+
+it.each(["1.1", "1.2"])("an example's action may hold any letter in SOAP %s", async (version) => {
+  const config = await load(
+    orders({
+      [`${EXAMPLE}/request.xml`]: envelopeOf('<Place xmlns="urn:o"><Count>2</Count></Place>', { version }),
+      [`${EXAMPLE}/example.yaml`]: { action: "urn:注文", backendAction: "urn:注文" },
+    }),
+  );
+  expect((await runExample(config, findExamples(config)[0])).failures).toEqual([]);
 });
 
 describe("a mistake gives its file, its line and a likely fix, with no stack trace", () => {
