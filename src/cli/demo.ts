@@ -5,8 +5,8 @@ import { fileURLToPath } from "node:url";
 import { startErp } from "./demo/erp.js";
 import { guide } from "./demo/guide.js";
 import { startEmbeddedPostgres } from "./demo/postgres.js";
-import { StartError } from "./serve/ports.js";
 import { startServing } from "./serve/start.js";
+import { reportStartError } from "./serve/start-error.js";
 
 const inConfig = (path: string) => new URL(`../../config/${path}`, import.meta.url);
 
@@ -26,9 +26,7 @@ export async function run({ listen, admin }: { listen?: string; admin?: string }
     console.log(guide(inConfig("demo/calls/"), serving));
     return await serving.stopped;
   } catch (error) {
-    if (!(error instanceof StartError)) throw error;
-    console.error(error.message);
-    return error.status;
+    return reportStartError(error);
   } finally {
     erp.close();
     await postgres.close();

@@ -3,12 +3,12 @@ import { basename, dirname, extname, posix, relative, sep } from "node:path";
 import { stringify } from "yaml";
 import type { Contract } from "../contract/contract.js";
 import { isWsdl } from "../contract/documents.js";
-import { declarations, writeAttributes } from "../contract/markup.js";
 import { bodyElements, definitionsOf, type Message, type Operation, requestElement } from "../contract/operations.js";
 import { ContractError } from "../contract/problem.js";
 import { type SampleMessage, Samples } from "../contract/sample/message.js";
 import { Schemas } from "../contract/schemas.js";
 import { IMPORT_MAP } from "../contract/sources.js";
+import { declarations, writeAttributes } from "../contract/tree-writer.js";
 import { indentedEnvelope } from "../examples/message.js";
 import { SOAP_11, SOAP_12 } from "../soap/versions.js";
 

@@ -1,15 +1,13 @@
 /** The results of examples, for a terminal and for CI. */
 import { relative } from "node:path";
 import { styleText } from "node:util";
-import { tag } from "../contract/markup.js";
+import { tag } from "../contract/tree-writer.js";
 import type { Failure, Result } from "../examples/run.js";
-import { escapeText } from "../xml/references.js";
+import { characters, legal, XML_DECLARATION } from "../soap/markup.js";
 import { describeError } from "../xslt/describe.js";
 import type { Location } from "../xslt/errors.js";
 
 type Paint = (colour: "red" | "green" | "yellow", text: string) => string;
-
-const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
 
 const plain: Paint = (_, text) => text;
 export const paint: Paint = process.stdout.isTTY && process.stdout.hasColors() ? styleText : plain;
@@ -40,9 +38,6 @@ export function describeResult(result: Result): string {
   return `${paint("green", "ok")}   ${example.name}${updated.length > 0 ? ` (wrote ${updated.join(", ")})` : ""}`;
 }
 
-/** XML cannot hold most control characters, even as references. */
-const printable = (text: string) => text.replace(/[^\P{Cc}\t\n]/gu, " ");
-
 export function junitReport(results: readonly Result[]): string {
   const totals = (some: readonly Result[]) => ({
     tests: String(some.length),
@@ -53,9 +48,7 @@ export function junitReport(results: readonly Result[]): string {
     const { example, failures } = result;
     const failure = failures
       .slice(0, 1)
-      .map(({ message }) =>
-        tag("failure", { message: printable(message) }, escapeText(printable(explain(result, plain)))),
-      );
+      .map(({ message }) => tag("failure", { message: legal(message) }, characters(explain(result, plain))));
     const classname = `${example.service.name}.${example.route.name}`;
     return `    ${tag("testcase", { classname, name: example.name, time: totals([result]).time }, ...failure)}\n`;
   };
@@ -63,16 +56,16 @@ export function junitReport(results: readonly Result[]): string {
     const own = results.filter(({ example }) => example.service.name === name);
     return `  ${tag("testsuite", { name, ...totals(own) }, "\n", ...own.map(testCase), "  ")}\n`;
   });
-  return `${DECLARATION}${tag("testsuites", totals(results), "\n", ...suites)}\n`;
+  return `${XML_DECLARATION}\n${tag("testsuites", totals(results), "\n", ...suites)}\n`;
 }
 
 /** The report when the config does not load, so that CI never shows that of an earlier run. */
 export function loadFailureReport(problems: string): string {
-  const error = tag("error", { message: "the config does not load" }, escapeText(printable(problems)));
+  const error = tag("error", { message: "the config does not load" }, characters(problems));
   const suite = tag(
     "testsuite",
     { name: "config", tests: "1", errors: "1" },
     tag("testcase", { name: "config" }, error),
   );
-  return `${DECLARATION}${tag("testsuites", {}, suite)}\n`;
+  return `${XML_DECLARATION}\n${tag("testsuites", {}, suite)}\n`;
 }

@@ -52,12 +52,12 @@ async function runOnce({ config: file, filter = "", update, junit }: Options): P
   for (const warning of warnings) console.log(`${paint("yellow", "warning")} ${warning}`);
   writeReport(junit, junitReport(results));
 
-  const folders = config.services.flatMap(({ routes }) => routes.flatMap(({ examples }) => examples ?? []));
+  const folders = config.services.flatMap(({ routes }) => routes.map(({ examples }) => examples));
   const failed = results.filter(({ failures }) => failures.length > 0).length;
   if (results.length > 0) console.log(`\n${results.length - failed} passed, ${failed} failed`);
   else if (all.length > 0) console.error(`None of the ${all.length} examples has "${filter}" in its name.`);
   else {
-    const first = relative(".", join(folders[0] ?? "examples", "first", "request.xml"));
+    const first = relative(".", join(folders[0], "first", "request.xml"));
     console.error(`There are no examples. Write a request in ${first}, or keep one from the workbench.`);
   }
   return [failed > 0 || results.length === 0 ? 1 : 0, [...files, ...folders.flatMap(pathsAround)]];

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describeViolations } from "../contract/validation/violation.js";
 import type { Guard, HeaderRules, Limits, Route, Service, Validator } from "../gateway/model.js";
 import { CATCH_ALL } from "../gateway/router.js";
-import { expandedName } from "../soap/roles.js";
+import { expandedName } from "../soap/names.js";
 import { XsltError } from "../xslt/errors.js";
 import { compilePicks } from "../xslt/pick.js";
 import type { Backends } from "./backends.js";

@@ -1,5 +1,6 @@
 /** Kinds of value that the config's parts share. Each takes text too, since `${NAME}` always gives text. */
 import { z } from "zod";
+import type { QualifiedName } from "../soap/names.js";
 import { isNCName } from "../xml/names.js";
 
 function quantity(units: Record<string, number>, example: string) {
@@ -55,7 +56,7 @@ export const oneOrMore = <Item extends z.ZodType>(item: Item) =>
   z.union([item.transform((value) => [value]), z.array(item).min(1)]);
 
 /** Splits `{namespace}name` or a bare name. */
-export function splitName(name: string): { uri: string; local: string } | undefined {
+export function splitName(name: string): QualifiedName | undefined {
   const [, uri = "", local = ""] = /^(?:\{([^{}]*)\})?(.*)$/s.exec(name) ?? [];
   return isNCName(local) ? { uri, local } : undefined;
 }

@@ -3,10 +3,10 @@
  * abstract WSDLs no binding, and those that SAP exports for an IDoc nothing but messages.
  */
 import { type DocumentSet, isWsdl } from "./documents.js";
-import { nameAttribute, tag } from "./markup.js";
 import { WSDL, WSDL_SOAP_11, WSDL_SOAP_12 } from "./namespaces.js";
 import { definedName, definitionsOf, soapBindings } from "./operations.js";
 import { attributesOf, childNamed, childrenNamed, type Element, nameIn, parseTree } from "./tree.js";
+import { nameAttribute, tag } from "./tree-writer.js";
 
 const reference = (attribute: string, definition: Element) => nameAttribute(attribute, definedName(definition));
 

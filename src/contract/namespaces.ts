@@ -5,11 +5,3 @@ export const WSDL_SOAP_12 = "http://schemas.xmlsoap.org/wsdl/soap12/";
 export const XSD = "http://www.w3.org/2001/XMLSchema";
 export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 export const SOAP_ENCODING = "http://schemas.xmlsoap.org/soap/encoding/";
-
-export interface QName {
-  readonly uri: string;
-  readonly local: string;
-}
-
-/** A name as the config spells it: `{namespace}name`. */
-export const expanded = ({ uri, local }: QName): string => `{${uri}}${local}`;

@@ -1,6 +1,8 @@
 /** The operations of a WSDL's SOAP bindings. */
+
+import { expandedName, type QualifiedName } from "../soap/names.js";
 import { type DocumentSet, isWsdl } from "./documents.js";
-import { expanded, type QName, WSDL, WSDL_SOAP_11, WSDL_SOAP_12 } from "./namespaces.js";
+import { WSDL, WSDL_SOAP_11, WSDL_SOAP_12 } from "./namespaces.js";
 import { ContractError, type ContractProblem } from "./problem.js";
 import { suggest } from "./suggest.js";
 import {
@@ -17,13 +19,13 @@ import {
 /** A part names a global element or a type. */
 export interface Part {
   readonly name: string;
-  readonly element?: QName;
-  readonly type?: QName;
+  readonly element?: QualifiedName;
+  readonly type?: QualifiedName;
 }
 
 export interface Message {
   /** In rpc style, the element that holds the parts. */
-  readonly wrapper?: QName;
+  readonly wrapper?: QualifiedName;
   readonly encoded: boolean;
   readonly body: readonly Part[];
   readonly headers: readonly Part[];
@@ -41,11 +43,12 @@ export interface Operation {
 }
 
 /** The names of the Body's children. */
-export const bodyElements = ({ wrapper, body }: Message): QName[] =>
+export const bodyElements = ({ wrapper, body }: Message): QualifiedName[] =>
   wrapper ? [wrapper] : body.map(({ element, name }) => element ?? { uri: "", local: name });
 
 /** The first element of a call's Body, as the config spells it; empty if the Body is. */
-export const requestElement = ({ input }: Operation): string => bodyElements(input).slice(0, 1).map(expanded).join("");
+export const requestElement = ({ input }: Operation): string =>
+  bodyElements(input).slice(0, 1).map(expandedName).join("");
 
 /** Wider than the NCName that WSDL demands, since names with spaces or a leading digit are in use. */
 const OPERATION_NAME = /^[^.\p{Cc}/\\${}][^\p{Cc}/\\${}]*$/u;
@@ -60,7 +63,7 @@ export const definitionsOf = ({ documents }: DocumentSet, kind: string): Element
 export const soapBindings = (set: DocumentSet): Element[] =>
   definitionsOf(set, "binding").filter((binding) => soapChild(binding, "binding"));
 
-export const definedName = (definition: Element): QName => ({
+export const definedName = (definition: Element): QualifiedName => ({
   uri: definition.parent!.attributes.targetNamespace ?? "",
   local: definition.attributes.name ?? "",
 });
@@ -84,7 +87,7 @@ class OperationReader {
     const found = alike.length === 1 ? alike[0] : alike.find((one) => definedName(one).uri === name.uri);
     if (found !== undefined) return found;
     const known = all.map((one) => definedName(one).local);
-    throw failure(from, `the ${kind} ${expanded(name)} is not defined`, suggest(name.local, known));
+    throw failure(from, `the ${kind} ${expandedName(name)} is not defined`, suggest(name.local, known));
   }
 
   private parts(from: Element): Part[] {
@@ -107,7 +110,7 @@ class OperationReader {
     return found;
   }
 
-  private message(abstract: Element, bound: Element | undefined, wrapper: QName | undefined): Message {
+  private message(abstract: Element, bound: Element | undefined, wrapper: QualifiedName | undefined): Message {
     // With attachments, soap:body and soap:header sit inside mime:part, beside the parts that are not in the envelope.
     const extensions = bound ? [...descendantsOf(bound)] : [];
     const body = extensions.find((one) => isSoap(one) && one.local === "body");

@@ -1,9 +1,10 @@
 /** The contract as clients get it: every address and import points at the gateway. */
+import { XML_DECLARATION } from "../soap/markup.js";
 import { escapeAttribute } from "../xml/references.js";
 import { type Document, type DocumentSet, isWsdl, locationAttribute } from "./documents.js";
-import { withAttributes, writeTree } from "./markup.js";
 import { WSDL, XSD } from "./namespaces.js";
 import { type Element, elementsOf } from "./tree.js";
+import { withAttributes, writeTree } from "./tree-writer.js";
 
 /** Stands for the public URL. No XML document can hold this character. */
 const HERE = "\0";
@@ -33,7 +34,7 @@ export class Publisher {
 
   private write(document: Document): string {
     const text = writeTree(document.root, (element) => this.redirect(element));
-    return `<?xml version="1.0" encoding="utf-8"?>\n${text}\n`;
+    return `${XML_DECLARATION}\n${text}\n`;
   }
 
   private redirect(element: Element): Element {

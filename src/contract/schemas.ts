@@ -1,6 +1,8 @@
 /** The global components of a set of schemas, by name. */
+
+import { expandedName, type QualifiedName } from "../soap/names.js";
 import { builtInDocument, type DocumentSet, isSchema, schemasIn } from "./documents.js";
-import { expanded, type QName, XSD } from "./namespaces.js";
+import { XSD } from "./namespaces.js";
 import { childrenNamed, descendantsOf, type Element, elementsOf, nameIn } from "./tree.js";
 import { WELL_KNOWN_NAMESPACES } from "./well-known.js";
 
@@ -25,13 +27,13 @@ const kindOf = ({ local }: Element) => (local.endsWith("Type") ? "type" : local)
 export const childComponents = ({ node, schema }: Component, ...locals: string[]): Component[] =>
   childrenNamed(node, XSD, ...locals).map((child) => ({ node: child, schema }));
 
-export const componentName = ({ node, schema }: Component): QName => ({
+export const componentName = ({ node, schema }: Component): QualifiedName => ({
   uri: schema.namespace,
   local: node.attributes.name ?? "",
 });
 
 /** The name in an attribute such as `type` or `ref`. */
-export function referenceIn({ node, schema }: Component, attribute: string): QName | undefined {
+export function referenceIn({ node, schema }: Component, attribute: string): QualifiedName | undefined {
   const name = nameIn(node, attribute);
   return name?.uri === "" && !schema.root.attributes.targetNamespace ? { ...name, uri: schema.namespace } : name;
 }
@@ -64,7 +66,7 @@ export class Schemas {
     for (const node of [...redefined, ...elementsOf(schema.root)]) {
       if (node.uri !== XSD || node.attributes.name === undefined) continue;
       const component = { node, schema };
-      const key = `${kindOf(node)} ${expanded(componentName(component))}`;
+      const key = `${kindOf(node)} ${expandedName(componentName(component))}`;
       this.definitions.set(key, [...(this.definitions.get(key) ?? []), component]);
     }
     for (const link of childrenNamed(schema.root, XSD, "include", "redefine")) {
@@ -74,8 +76,8 @@ export class Schemas {
   }
 
   /** `from` matters inside a redefinition, where a component's own name means the one that it replaces. */
-  find(kind: Kind, name: QName | undefined, from?: Element): Component | undefined {
-    const found = (name && this.definitions.get(`${kind} ${expanded(name)}`)) ?? [];
+  find(kind: Kind, name: QualifiedName | undefined, from?: Element): Component | undefined {
+    const found = (name && this.definitions.get(`${kind} ${expandedName(name)}`)) ?? [];
     const isSelf = from !== undefined && found[0]?.node.parent?.local === "redefine" && contains(found[0].node, from);
     return found[isSelf ? 1 : 0];
   }
@@ -86,7 +88,7 @@ export class Schemas {
 
   /** Whether a top-level component says again what an earlier schema said, as WSDLs with several schemas often do. */
   isRepeat({ node, schema }: Component): boolean {
-    const all = this.definitions.get(`${kindOf(node)} ${expanded(componentName({ node, schema }))}`) ?? [];
+    const all = this.definitions.get(`${kindOf(node)} ${expandedName(componentName({ node, schema }))}`) ?? [];
     const first = all.find((one) => one.node.parent === one.schema.root);
     return first !== undefined && first.node !== node;
   }

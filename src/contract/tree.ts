@@ -1,11 +1,11 @@
 /** A plain tree with line numbers, for the documents that people write: WSDLs, schemas and examples. */
 import { SaxesParser } from "saxes";
+import type { QualifiedName } from "../soap/names.js";
 import { XML_NAMESPACE } from "../xml/names.js";
 import type { Location } from "../xslt/errors.js";
-import type { QName } from "./namespaces.js";
 import { ContractError } from "./problem.js";
 
-export interface Element extends QName, Location {
+export interface Element extends QualifiedName, Location {
   readonly qualified: string;
   /** By qualified name, namespace declarations included. */
   readonly attributes: Readonly<Record<string, string | undefined>>;
@@ -84,19 +84,19 @@ export const textOf = (element: Element): string =>
 export const locationOf = ({ file, line }: Location): Location => ({ file, line });
 
 /** Reads a qualified name written in or on `element`. An undeclared prefix gives no namespace. */
-export function resolveName(element: Element, text: string): QName {
+export function resolveName(element: Element, text: string): QualifiedName {
   const name = text.trim();
   const colon = name.indexOf(":");
   return { uri: element.namespaces[name.slice(0, Math.max(colon, 0))] ?? "", local: name.slice(colon + 1) };
 }
 
-export function nameIn(element: Element, attribute: string): QName | undefined {
+export function nameIn(element: Element, attribute: string): QualifiedName | undefined {
   const text = element.attributes[attribute];
   return text === undefined ? undefined : resolveName(element, text);
 }
 
 /** The attributes that are not namespace declarations. */
-export function attributesOf(element: Element): (QName & { qualified: string; value: string })[] {
+export function attributesOf(element: Element): (QualifiedName & { qualified: string; value: string })[] {
   return Object.entries(element.attributes)
     .filter(([name]) => name !== "xmlns" && !name.startsWith("xmlns:"))
     .map(([qualified, value]) => ({

@@ -48,8 +48,8 @@ export interface Example {
   readonly route: Route;
 }
 
-function foldersIn(folder: string | undefined): string[] {
-  if (folder === undefined || !existsSync(folder)) return [];
+function foldersIn(folder: string): string[] {
+  if (!existsSync(folder)) return [];
   const entries = readdirSync(folder, { withFileTypes: true });
   return entries
     .filter((entry) => !entry.isFile() && !entry.name.startsWith("."))
@@ -62,7 +62,7 @@ export const findExamples = ({ services }: Plan): Example[] =>
     service.routes.flatMap((route) =>
       foldersIn(route.examples).map((name) => ({
         name: `${service.name}/${route.name}/${name}`,
-        folder: join(route.examples!, name),
+        folder: join(route.examples, name),
         service,
         route,
       })),
@@ -72,10 +72,10 @@ export const findExamples = ({ services }: Plan): Example[] =>
 /** Folders laid out as a route's examples that are no route's, as happens when a route or a service is renamed. */
 export function strayFolders({ services }: Plan): string[] {
   const routes = services.flatMap((service) => service.routes);
-  const usual = routes.filter(({ examples, service }) => examples && basename(dirname(examples)) === service);
+  const usual = routes.filter(({ examples, service }) => basename(dirname(examples)) === service);
   const below = (folder: string) => foldersIn(folder).map((name) => join(folder, name));
   const hasExample = (folder: string) => below(folder).some((one) => existsSync(join(one, FILES.request)));
-  const candidates = [...new Set(usual.map(({ examples }) => dirname(dirname(examples!))))]
+  const candidates = [...new Set(usual.map(({ examples }) => dirname(dirname(examples))))]
     .flatMap(below)
     .flatMap(below);
   return candidates.filter((folder) => !routes.some(({ examples }) => examples === folder) && hasExample(folder));
@@ -88,7 +88,7 @@ export function readPart({ folder }: Example, part: keyof typeof FILES): Buffer 
 }
 
 /** Throws a ContractError that gives the lines. */
-export function readSettings(example: Example): Settings {
+export function readExampleSettings(example: Example): Settings {
   const file = join(example.folder, FILES.settings);
   const lineCounter = new LineCounter();
   const text = decodeText(readPart(example, "settings") ?? Buffer.alloc(0));

@@ -1,5 +1,6 @@
 /** The two ways to pass over ids and times: `{{ignore}}` in an expected file, and paths in example.yaml. */
 import { attributesOf, type Element, elementsOf, textOf } from "../contract/tree.js";
+import type { QualifiedName } from "../soap/names.js";
 
 export const IGNORE = "{{ignore}}";
 
@@ -17,8 +18,7 @@ function fits(expected: string, actual: string): boolean {
   return actual.length - last.length >= at && actual.endsWith(last);
 }
 
-const sameName = (one: { uri: string; local: string }) => (other: { uri: string; local: string }) =>
-  one.uri === other.uri && one.local === other.local;
+const sameName = (one: QualifiedName) => (other: QualifiedName) => one.uri === other.uri && one.local === other.local;
 
 /** `actual`, with the expected message's placeholders wherever they fit. Elements pair up by name and position. */
 export function withPlaceholders(actual: Element, expected: Element | undefined): Element {

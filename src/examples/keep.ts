@@ -2,8 +2,8 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { writeTree } from "../contract/markup.js";
 import { descendantsOf, elementsOf } from "../contract/tree.js";
+import { writeTree } from "../contract/tree-writer.js";
 import type { Plan, Route } from "../gateway/model.js";
 import type { CapturedMessage } from "../gateway/observer.js";
 import { GatewayError } from "../soap/errors.js";
@@ -73,7 +73,7 @@ export async function keepExample(plan: Plan, exchange: Exchange): Promise<strin
   }
   const service = plan.services.find((one) => one.name === exchange.route.service);
   const route = service?.routes.find((one) => one.name === exchange.route.name);
-  if (!service || !route?.examples) throw new Error("The route is no longer in the config.");
+  if (!service || !route) throw new Error("The route is no longer in the config.");
   const settings = settingsOf(exchange);
   const files = new Map<string, string>([[FILES.request, textOf(request)]]);
   if (backendResponse) {

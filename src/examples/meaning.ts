@@ -1,7 +1,9 @@
 /** What a message means: no prefixes, comments, layout or order of attributes. */
-import { writeAttributes } from "../contract/markup.js";
-import { expanded, type QName, SOAP_ENCODING, XSI } from "../contract/namespaces.js";
+
+import { SOAP_ENCODING, XSI } from "../contract/namespaces.js";
 import { attributesOf, descendantsOf, type Element, elementsOf, resolveName } from "../contract/tree.js";
+import { writeAttributes } from "../contract/tree-writer.js";
+import { expandedName, type QualifiedName } from "../soap/names.js";
 import { XML_NAMESPACE } from "../xml/names.js";
 import { escapeText } from "../xml/references.js";
 import { holdsOnlyElements, isBlank, isSoap, type Message } from "./message.js";
@@ -16,11 +18,11 @@ export interface Meaning {
 
 const NAME_ATTRIBUTES = [`{${XSI}}type`, `{${SOAP_ENCODING}}arrayType`];
 
-const spelt = (name: QName) => (name.uri === "" ? name.local : expanded(name));
+const spelt = (name: QualifiedName) => (name.uri === "" ? name.local : expandedName(name));
 
 function nameValue(element: Element, text: string): string {
   const name = resolveName(element, text);
-  return name.uri === "" || text.includes("{{") ? text.trim() : expanded(name);
+  return name.uri === "" || text.includes("{{") ? text.trim() : expandedName(name);
 }
 
 const holdsName = (element: Element) =>

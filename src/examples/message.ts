@@ -1,7 +1,8 @@
 /** A message as an example's file holds it: an envelope, or only the Body's content. */
-import { declarations, withAttributes, writeTree } from "../contract/markup.js";
-import type { QName } from "../contract/namespaces.js";
+
 import { type Element, elementsOf, parseTree } from "../contract/tree.js";
+import { declarations, withAttributes, writeTree } from "../contract/tree-writer.js";
+import type { QualifiedName } from "../soap/names.js";
 import { type SoapVersion, versionOf } from "../soap/versions.js";
 import { escapeText } from "../xml/references.js";
 
@@ -52,7 +53,8 @@ export function indentedEnvelope({ namespace }: SoapVersion, body: string, heade
   return `<soap:Envelope xmlns:soap="${namespace}">\n${parts}</soap:Envelope>\n`;
 }
 
-export const isSecurityBlock = ({ uri, local }: QName): boolean => local === "Security" && uri.includes("secext");
+export const isSecurityBlock = ({ uri, local }: QualifiedName): boolean =>
+  local === "Security" && uri.includes("secext");
 
 export const isBlank = (node: Element | string): boolean => typeof node === "string" && /^[ \t\r\n]*$/.test(node);
 

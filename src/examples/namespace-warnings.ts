@@ -4,8 +4,8 @@
  */
 import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { expanded, type QName } from "../contract/namespaces.js";
 import { childrenNamed, descendantsOf, type Element, parseTree } from "../contract/tree.js";
+import { expandedName, type QualifiedName } from "../soap/names.js";
 import { versionOf } from "../soap/versions.js";
 import { decodeText } from "../xml/encodings.js";
 import { NCNAME_PATTERN } from "../xml/names.js";
@@ -17,7 +17,7 @@ export interface Warning extends Location {
   readonly hint: string;
 }
 
-interface NameTest extends QName {
+interface NameTest extends QualifiedName {
   readonly written: string;
   readonly owner: Element;
 }
@@ -89,17 +89,17 @@ function remedy({ owner, local }: NameTest, found: Element): string {
 }
 
 function warningsFor(tests: readonly NameTest[], elements: readonly Element[]): Warning[] {
-  const present = new Set(elements.map(expanded));
-  const tested = new Set(tests.map(expanded));
+  const present = new Set(elements.map(expandedName));
+  const tested = new Set(tests.map(expandedName));
   // A stylesheet that also names the element in its real namespace is handling two versions on purpose.
-  const unhandled = new Map(elements.filter((one) => !tested.has(expanded(one))).map((one) => [one.local, one]));
+  const unhandled = new Map(elements.filter((one) => !tested.has(expandedName(one))).map((one) => [one.local, one]));
   const sawEnvelope = elements.some(({ local, uri }) => local === "Envelope" && versionOf(uri));
   const warnings = new Map<string, Warning>();
-  for (const test of tests.filter((one) => !present.has(expanded(one)))) {
+  for (const test of tests.filter((one) => !present.has(expandedName(one)))) {
     const { file, line } = test.owner;
     const found = unhandled.get(test.local);
     const add = (message: string, hint: string) => {
-      if (!warnings.has(expanded(test))) warnings.set(expanded(test), { file, line, message, hint });
+      if (!warnings.has(expandedName(test))) warnings.set(expandedName(test), { file, line, message, hint });
     };
     if (found !== undefined) {
       const message = `${test.written} matches nothing: it names ${test.local} in ${place(test.uri)}, and the message has it in ${place(found.uri)}`;

@@ -5,7 +5,7 @@ import { ContractError, type ContractProblem } from "../contract/problem.js";
 import type { Plan } from "../gateway/model.js";
 import { decodeText } from "../xml/encodings.js";
 import { comparable, compare } from "./compare.js";
-import { type Example, FILES, readPart, readSettings, type Settings } from "./example.js";
+import { type Example, FILES, readExampleSettings, readPart, type Settings } from "./example.js";
 import { IGNORE } from "./ignore.js";
 import { parseMessage, writeMessage } from "./message.js";
 import type { Warning } from "./namespace-warnings.js";
@@ -100,7 +100,7 @@ export async function runExample(plan: Plan, example: Example, update = false): 
   const started = performance.now();
   const result: Result = { example, failures: [], warnings: [], updated: [], notices: [], milliseconds: 0 };
   try {
-    const settings = readSettings(example);
+    const settings = readExampleSettings(example);
     const replayed = await replay(plan, example, settings);
     result.error = replayed.record.error;
     result.notices = replayed.notices;

@@ -1,6 +1,7 @@
 /** Turns whatever was thrown into the one error that a client may see, by where it came from. */
-import { FAULT_NAMESPACE, GatewayError, MessageError, type QualifiedName } from "../soap/errors.js";
+import { FAULT_NAMESPACE, GatewayError, MessageError } from "../soap/errors.js";
 import { contentOf } from "../soap/frame.js";
+import type { QualifiedName } from "../soap/names.js";
 import { LimitError, XmlError } from "../xml/errors.js";
 import { Scope, splitQName } from "../xml/names.js";
 import { attributeValue, childElements, stringValue, type XmlNode } from "../xml/nodes.js";

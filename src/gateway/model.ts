@@ -3,7 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { Backend, Target } from "../backends/backend.js";
 import type { Contract } from "../contract/contract.js";
 import type { Operation } from "../contract/operations.js";
-import type { QualifiedName } from "../soap/errors.js";
+import type { QualifiedName } from "../soap/names.js";
 import type { Part } from "../soap/roles.js";
 import type { MessageLimits } from "../soap/stage.js";
 import type { SoapVersion } from "../soap/versions.js";

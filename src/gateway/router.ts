@@ -1,5 +1,5 @@
-import { GatewayError, type QualifiedName } from "../soap/errors.js";
-import { expandedName } from "../soap/roles.js";
+import { GatewayError } from "../soap/errors.js";
+import { expandedName, type QualifiedName } from "../soap/names.js";
 import type { Route } from "./model.js";
 
 export const CATCH_ALL = "*";

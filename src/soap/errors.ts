@@ -1,14 +1,10 @@
 /** The one error that ends an exchange. Its message is shown to the client; its cause goes only to the log. */
+import type { QualifiedName } from "./names.js";
 
 /** The namespace of the gateway's own fault codes and detail. */
 export const FAULT_NAMESPACE = "urn:sluice:fault";
 
 export type Blame = "Sender" | "Receiver" | "VersionMismatch" | "MustUnderstand" | "DataEncodingUnknown";
-
-export interface QualifiedName {
-  readonly uri: string;
-  readonly local: string;
-}
 
 /** Every stable code, and who is to blame for it unless the error says otherwise. docs/faults.md explains each. */
 export const FAULT_CODES = {

@@ -4,9 +4,10 @@ import { attributeValue, childElements, stringValue, type XmlNode } from "../xml
 import type { XmlLimits } from "../xml/options.js";
 import { parseXml } from "../xml/reader.js";
 import { isAddressingNamespace } from "./addressing.js";
-import { type Blame, FAULT_NAMESPACE, type GatewayError, type QualifiedName } from "./errors.js";
+import { type Blame, FAULT_NAMESPACE, type GatewayError } from "./errors.js";
 import { contentOf, type Frame, newFrame } from "./frame.js";
 import { attribute, characters, declaration } from "./markup.js";
+import type { QualifiedName } from "./names.js";
 import { SOAP_11, type SoapVersion, versionOf } from "./versions.js";
 
 interface Fault {

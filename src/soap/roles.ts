@@ -1,9 +1,10 @@
 /** Which header blocks are the gateway's business (SOAP 1.2 part 1, sections 2.2 to 2.7). */
 import { attributeValue, type XmlNode } from "../xml/nodes.js";
 import { isAddressing } from "./addressing.js";
-import { GatewayError, type QualifiedName } from "./errors.js";
+import { GatewayError } from "./errors.js";
 import { type Head, invalidEnvelope } from "./head.js";
 import { attribute, declaration } from "./markup.js";
+import { expandedName } from "./names.js";
 import { SOAP_12, type SoapVersion, ULTIMATE_RECEIVER } from "./versions.js";
 
 /** The part that the gateway plays on one route. */
@@ -13,8 +14,6 @@ export interface Part {
   /** Header blocks that count as understood, each as `{namespace}name`. */
   readonly understands: ReadonlySet<string>;
 }
-
-export const expandedName = ({ uri, local }: QualifiedName): string => `{${uri}}${local}`;
 
 const roleOf = (block: XmlNode, version: SoapVersion): string =>
   attributeValue(block, version.namespace, version.roleAttribute)?.trim() || ULTIMATE_RECEIVER;

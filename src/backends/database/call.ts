@@ -1,6 +1,6 @@
 /** The life of one procedure call: begin, call, stream the result, then commit or roll back. */
 import { setTimeout as sleep } from "node:timers/promises";
-import type { QualifiedName } from "../../soap/errors.js";
+import type { QualifiedName } from "../../soap/names.js";
 import { escapeAttribute } from "../../xml/references.js";
 import type { Call, Receiver } from "../backend.js";
 import { connectionLost, DatabaseFailure, SqlError } from "./failure.js";

@@ -1,7 +1,8 @@
 /** Decides what the client is told about a call that failed. */
-import { FAULT_NAMESPACE, GatewayError, type QualifiedName } from "../../soap/errors.js";
+import { FAULT_NAMESPACE, GatewayError } from "../../soap/errors.js";
+import { attribute } from "../../soap/markup.js";
+import type { QualifiedName } from "../../soap/names.js";
 import { LimitError } from "../../xml/errors.js";
-import { escapeAttribute } from "../../xml/references.js";
 import { XsltError } from "../../xslt/errors.js";
 import { DatabaseFailure, SqlError } from "./failure.js";
 
@@ -34,7 +35,7 @@ function fromSqlError(cause: SqlError, rules: readonly ErrorRules[]): GatewayErr
   }
   const attributes = Object.entries({ sqlState, number })
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => ` ${name}="${escapeAttribute(String(value))}"`);
+    .map(([name, value]) => attribute(name, String(value)));
   return new GatewayError("BackendFault", rule?.reason ?? text, {
     blame: rule?.blame,
     subcode: rule?.subcode,

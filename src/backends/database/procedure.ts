@@ -1,4 +1,4 @@
-import type { QualifiedName } from "../../soap/errors.js";
+import type { QualifiedName } from "../../soap/names.js";
 import type { BackendRequest, Call, Receiver, Target } from "../backend.js";
 import type { ArgumentReader } from "./arguments.js";
 import { ProcedureCall } from "./call.js";

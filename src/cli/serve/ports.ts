@@ -3,21 +3,10 @@ import { once } from "node:events";
 import { type AddressInfo, Server } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Address } from "../../config/operations.js";
+import { StartError } from "./start-error.js";
 
 /** An `import` reads every export, and from Node 22 on one of these loads a 12 MB WebSocket client. */
 export const { createServer } = process.getBuiltinModule("node:http");
-
-/** A reason not to start that the user can put right. Its message is all that they need to see. */
-export class StartError extends Error {
-  override readonly name = "StartError";
-
-  constructor(
-    message: string,
-    readonly status: 1 | 2 = 1,
-  ) {
-    super(message);
-  }
-}
 
 const CAUSES: Record<string, string> = {
   EADDRINUSE: "another program is using that port",

@@ -9,7 +9,8 @@ import {
 } from "../../config/operations.js";
 import { formatProblems } from "../../config/problems.js";
 import { readSettings } from "../../config/read.js";
-import { isLoopback, StartError } from "./ports.js";
+import { isLoopback } from "./ports.js";
+import { StartError } from "./start-error.js";
 
 export interface ServeOptions {
   readonly config: string;

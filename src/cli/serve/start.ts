@@ -9,9 +9,10 @@ import { createAdmin } from "../../admin/server.js";
 import { tlsModeOf } from "../../config/operations.js";
 import { Reloader } from "../../config/reload.js";
 import type { Instance } from "./instance.js";
-import { createServer, listen, StartError, stopAccepting } from "./ports.js";
+import { createServer, listen, stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 import { readOperations, type ServeOptions } from "./settings.js";
+import { StartError } from "./start-error.js";
 
 /** npm passes a Ctrl-C on as well, so that one arrives twice within this many milliseconds. */
 const ECHO_TIME = 250;

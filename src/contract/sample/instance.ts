@@ -1,5 +1,7 @@
 /** Makes an element that is valid by its declaration. */
-import { expanded, type QName, SOAP_ENCODING, XSD, XSI } from "../namespaces.js";
+
+import { expandedName, type QualifiedName } from "../../soap/names.js";
+import { SOAP_ENCODING, XSD, XSI } from "../namespaces.js";
 import type { Part } from "../operations.js";
 import { type Component, childComponents, componentName, referenceIn, type Schemas } from "../schemas.js";
 import type { Element } from "../tree.js";
@@ -17,8 +19,8 @@ import {
 import { type Value, Values } from "./values.js";
 
 export interface Sample {
-  readonly name: QName;
-  readonly attributes: { readonly name: QName; readonly value: Value; readonly suffix?: string }[];
+  readonly name: QualifiedName;
+  readonly attributes: { readonly name: QualifiedName; readonly value: Value; readonly suffix?: string }[];
   readonly children: Sample[];
   text?: Value;
 }
@@ -33,7 +35,7 @@ const MAX_ELEMENTS = 20_000;
 const PARTICLES = ["element", "sequence", "choice", "all", "group", "any"];
 const XSI_TYPE = { uri: XSI, local: "type" };
 
-export const emptySample = (name: QName): Sample => ({ name, attributes: [], children: [] });
+export const emptySample = (name: QualifiedName): Sample => ({ name, attributes: [], children: [] });
 
 /** Makes the elements of one message. */
 export class Instances {
@@ -63,7 +65,7 @@ export class Instances {
     if (isTrue(attributes.abstract) && depth < MAX_DEPTH) {
       const replaces = (one: Component) => {
         const head = referenceIn(one, "substitutionGroup");
-        return head !== undefined && expanded(head) === expanded(name);
+        return head !== undefined && expandedName(head) === expandedName(name);
       };
       const substitute = this.schemas.globals("element").find(replaces);
       if (substitute) return this.element(substitute, depth + 1);
@@ -83,7 +85,7 @@ export class Instances {
     return sample;
   }
 
-  private typed(name: QName, declared: Type, declaredAs: QName | undefined): Sample {
+  private typed(name: QualifiedName, declared: Type, declaredAs: QualifiedName | undefined): Sample {
     this.count++;
     const sample = emptySample(name);
     const type = this.concrete(declared);
@@ -222,8 +224,8 @@ export class Instances {
       const reference = referenceIn(use, "ref");
       const declaration = this.schemas.find("attribute", reference) ?? use;
       const name = reference ?? declaredName(use, "attributeFormDefault");
-      if (decided.has(expanded(name))) continue;
-      decided.add(expanded(name));
+      if (decided.has(expandedName(name))) continue;
+      decided.add(expandedName(name));
       const {
         use: need = "optional",
         fixed,

@@ -1,11 +1,13 @@
 /** Sample messages for a contract's operations. */
+
+import type { QualifiedName } from "../../soap/names.js";
 import { isNCName, XML_NAMESPACE } from "../../xml/names.js";
 import { escapeText } from "../../xml/references.js";
-import { writeAttributes } from "../markup.js";
-import { type QName, SOAP_ENCODING, XSD, XSI } from "../namespaces.js";
+import { SOAP_ENCODING, XSD, XSI } from "../namespaces.js";
 import type { Message } from "../operations.js";
 import type { Schemas } from "../schemas.js";
 import { descendantsOf } from "../tree.js";
+import { writeAttributes } from "../tree-writer.js";
 import { emptySample, Instances, type Sample } from "./instance.js";
 import type { Value } from "./values.js";
 
@@ -35,7 +37,7 @@ export class Samples {
   }
 
   /** The name with its prefix: the contract's own if that is free, or else one made from the namespace's last word. */
-  qualified({ uri, local }: QName): string {
+  qualified({ uri, local }: QualifiedName): string {
     if (uri === "") return local;
     if (!this.prefixes.has(uri)) {
       const taken = new Set(this.prefixes.values());

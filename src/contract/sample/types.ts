@@ -1,5 +1,7 @@
 /** What a schema's declarations say about types. */
-import { expanded, type QName, SOAP_ENCODING, WSDL, XSD } from "../namespaces.js";
+
+import { expandedName, type QualifiedName } from "../../soap/names.js";
+import { SOAP_ENCODING, WSDL, XSD } from "../namespaces.js";
 import { type Component, childComponents, componentName, referenceIn, type Schemas } from "../schemas.js";
 import { attributesOf, descendantsOf, type Element, resolveName } from "../tree.js";
 
@@ -17,7 +19,7 @@ export const derivationOf = (type: Component): Component | undefined =>
   )[0];
 
 /** An unknown type is taken as anyType, so that a flaw in a schema costs one value and not the whole sample. */
-export function typeNamed(schemas: Schemas, name: QName | undefined, from?: Element): Type {
+export function typeNamed(schemas: Schemas, name: QualifiedName | undefined, from?: Element): Type {
   if (name?.uri === XSD) return name.local;
   if (name?.uri === SOAP_ENCODING && /^[a-z]/.test(name.local)) return name.local.replace(/^base64$/, "base64Binary");
   return schemas.find("type", name, from) ?? "anyType";
@@ -28,7 +30,7 @@ export const typeIn = (schemas: Schemas, owner: Component, attribute: string): T
   childComponents(owner, "simpleType", "complexType")[0] ??
   typeNamed(schemas, referenceIn(owner, attribute), owner.node);
 
-export function declaredName(declaration: Component, defaultForm: string): QName {
+export function declaredName(declaration: Component, defaultForm: string): QualifiedName {
   const { node, schema } = declaration;
   const isGlobal = node.parent === schema.root;
   const qualified = isGlobal || (node.attributes.form ?? schema.root.attributes[defaultForm]) === "qualified";
@@ -58,8 +60,8 @@ export function attributeUses(schemas: Schemas, owner: Component, seen = new Set
 }
 
 /** Of a SOAP-encoded array: the type of its items, and its ranks, such as `[]` or `[][,]`. */
-export function arrayMember(schemas: Schemas, type: Component): { itemName: QName; ranks: string } | undefined {
-  const isArray = (one: Component) => expanded(componentName(one)) === `{${SOAP_ENCODING}}Array`;
+export function arrayMember(schemas: Schemas, type: Component): { itemName: QualifiedName; ranks: string } | undefined {
+  const isArray = (one: Component) => expandedName(componentName(one)) === `{${SOAP_ENCODING}}Array`;
   const lineage = lineageOf(schemas, type);
   if (!lineage.some(isArray)) return undefined;
   const nodes = lineage.flatMap(({ node }) => [...descendantsOf(node)]);

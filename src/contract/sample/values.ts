@@ -1,12 +1,13 @@
 /** A value for a simple type that keeps to its facets. */
 import { Decimal } from "decimal.js";
-import { type QName, XSD } from "../namespaces.js";
+import type { QualifiedName } from "../../soap/names.js";
+import { XSD } from "../namespaces.js";
 import { childComponents, type Schemas } from "../schemas.js";
 import { childrenNamed, type Element, elementsOf, resolveName } from "../tree.js";
 import { matchesPattern, stringsMatching } from "./pattern.js";
 import { MAX_DERIVATIONS, type Type, typeIn } from "./types.js";
 
-export type Value = string | QName;
+export type Value = string | QualifiedName;
 
 const FIXED: Record<string, string> = {
   boolean: "true",

@@ -4,11 +4,11 @@
  * schema that includes all of its own, and a root imports those.
  */
 import { createHash } from "node:crypto";
-import { declarations, nameAttribute, tag, withAttributes, writeAttributes } from "../markup.js";
 import { XSD } from "../namespaces.js";
 import type { Message, Part } from "../operations.js";
 import type { Schema, Schemas } from "../schemas.js";
 import { type Element, elementsOf, nameIn } from "../tree.js";
+import { declarations, nameAttribute, tag, withAttributes, writeAttributes } from "../tree-writer.js";
 
 /** Plain data, so that it can go to a worker. The first is the root. */
 export type Bundle = readonly {

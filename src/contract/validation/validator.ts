@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { expanded } from "../namespaces.js";
+import { expandedName } from "../../soap/names.js";
 import { bodyElements, type Message, type Operation } from "../operations.js";
 import type { Schemas } from "../schemas.js";
 import { type Bundle, bundleSchemas, messageNamespace } from "./bundle.js";
@@ -20,7 +20,7 @@ const messagesOf = (operation: Operation, direction: Direction): Message[] =>
 
 const bodyOf = (message: Message): BodyElement[] =>
   bodyElements(message).map((name, index) => ({
-    name: expanded(name),
+    name: expandedName(name),
     declaredIn: message.wrapper || !message.body[index].element ? messageNamespace(message) : undefined,
   }));
 
@@ -29,7 +29,9 @@ export function expectationOf(operation: Operation | undefined, direction: Direc
   const messages = operation ? messagesOf(operation, direction) : [];
   return {
     bodies: operation && (messages.length === 0 ? [[]] : messages.map(bodyOf)),
-    headers: messages.flatMap(({ headers }) => headers.flatMap(({ element }) => (element ? expanded(element) : []))),
+    headers: messages.flatMap(({ headers }) =>
+      headers.flatMap(({ element }) => (element ? expandedName(element) : [])),
+    ),
   };
 }
 

@@ -4,6 +4,7 @@ import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
 import { attributeValue, childElements, stringValue, type XmlNode } from "../../xml/nodes.js";
 import { GatewayError } from "../errors.js";
+import { expandedName } from "../names.js";
 import { digest, isOurSecurityHeader, PASSWORD_TYPES, WSSE, WSU } from "./header.js";
 import { claimNonce } from "./nonces.js";
 
@@ -48,7 +49,7 @@ export class Authenticator {
   check(request: IncomingMessage, blocks: readonly XmlNode[]) {
     const { basic, usernameToken, certificate, forward } = this.settings;
     const headers = usernameToken ? blocks.filter(isOurSecurityHeader) : [];
-    const other = headers.flatMap(childElements).find(({ name }) => !CHECKED.has(`{${name.uri}}${name.local}`));
+    const other = headers.flatMap(childElements).find(({ name }) => !CHECKED.has(expandedName(name)));
     if (other && !forward) {
       throw refusal("UnsupportedSecurityToken", `the Security header has a ${other.name.local}, which is not checked`);
     }

@@ -1,5 +1,7 @@
+/** Writes the trees of tree.ts, and elements to add to them. */
+
+import type { QualifiedName } from "../soap/names.js";
 import { escapeAttribute, escapeText } from "../xml/references.js";
-import type { QName } from "./namespaces.js";
 import type { Element } from "./tree.js";
 
 /** Attributes as they stand in a start tag, each after a space. An undefined one is left out. */
@@ -13,7 +15,7 @@ export const tag = (name: string, attributes: Element["attributes"], ...content:
   `<${name}${writeAttributes(attributes)}>${content.join("")}</${name}>`;
 
 /** An attribute whose value is a qualified name, with the declaration that it needs. */
-export const nameAttribute = (attribute: string, { uri, local }: QName): Element["attributes"] =>
+export const nameAttribute = (attribute: string, { uri, local }: QualifiedName): Element["attributes"] =>
   uri === "" ? { xmlns: "", [attribute]: local } : { "xmlns:ref": uri, [attribute]: `ref:${local}` };
 
 /** The declarations that put these namespaces in scope. */
