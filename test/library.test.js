@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
@@ -9,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import express from "express";
 import { afterAll, describe, expect, test } from "vitest";
 import * as library from "../src/index.js";
+import { envelope, listen } from "./support/gateway.js";
 import { stylesheetOf } from "./support/xslt.js";
 
 const { compileStylesheet, createGateway } = library;
@@ -88,8 +88,6 @@ test("destroys a silent stream when left", async () => {
 });
 
 describe("createGateway", () => {
-  const envelope = (body) =>
-    `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>${body}</s:Body></s:Envelope>`;
   file("reply.xml", envelope("<Quote/>"));
   const config = (response) => `version: 1
 backends: { later: { stub: { file: reply.xml } } }
@@ -107,17 +105,15 @@ services: { quotes: { path: /quotes, routes: { "*": { backend: later, response: 
     ],
   ])("mounts in %s", async (_, mount, elsewhere) => {
     const gateway = await createGateway(file("gateway.yaml", config("copy.xsl")));
-    const server = createServer(mount(gateway.handler)).listen(0, "127.0.0.1");
-    await once(server, "listening");
+    const origin = await listen(createServer(mount(gateway.handler)));
     const call = (path) =>
-      fetch(`http://127.0.0.1:${server.address().port}${path}`, {
+      fetch(origin + path, {
         method: "POST",
         headers: { "content-type": "text/xml" },
         body: envelope("<Ask/>"),
       });
     expect(await (await call("/quotes")).text()).toMatch(/>7<\/Quote>/);
     expect((await call("/other")).status).toBe(elsewhere);
-    server.close().closeAllConnections();
     await gateway.close();
   });
 

@@ -3,9 +3,9 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import soap from "soap";
-import { succeeds } from "../support/needs.js";
+import { needsZeep } from "../support/needs.js";
 
-export const python = ["python3", "/usr/bin/python3"].find((command) => succeeds(command, "-c", "import zeep"));
+export const python = needsZeep();
 
 export async function readWithZeep(url) {
   const { stdout } = await promisify(execFile)(python, [join(import.meta.dirname, "zeep-client.py"), url]);

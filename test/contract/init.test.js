@@ -8,10 +8,10 @@ import { loadContract } from "../../src/contract/contract.js";
 import { findExamples } from "../../src/examples/example.js";
 import { runExample } from "../../src/examples/run.js";
 import { Gateway } from "../../src/gateway/gateway.js";
-import { sluice } from "../examples/support.js";
 import { folderWith } from "../support/folder.js";
 import { listen } from "../support/gateway.js";
-import { needs, needsShared } from "../support/needs.js";
+import { needsShared } from "../support/needs.js";
+import { sluice } from "../support/serve.js";
 import { nodeSoapClient, python, readWithZeep } from "./clients.js";
 import { envelope, KINDS, sampleNames, sampleWsdl, wsdlWith } from "./support.js";
 
@@ -37,7 +37,7 @@ async function serveProject(wsdl, edit = (yaml) => yaml) {
 const post = (url, body, action = "") =>
   fetch(url, { method: "POST", body, headers: { "content-type": "text/xml", soapaction: `"${action}"` } });
 
-const hasZeep = needs("zeep", python !== undefined);
+const hasZeep = python !== undefined;
 
 describe("a project made from a WSDL", () => {
   it("answers every operation from its stub", async () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll } from "vitest";
-import { envelope, open, post, SOAP, startGateway, stylesheet, TYPE } from "../support/gateway.js";
+import { atRoot, envelope, open, post, SOAP, startGateway, stylesheet, TYPE } from "../support/gateway.js";
 
 export const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");
 
@@ -13,7 +13,6 @@ export function useServer(start) {
 }
 
 const fault = `<f:Fault xmlns:f="${SOAP[1.1]}"><faultcode>f:Client</faultcode><faultstring>No</faultstring></f:Fault>`;
-const atRoot = (content) => stylesheet(`<xsl:template match="/">${content}</xsl:template>`);
 
 const FILES = {
   "count.xsl": atRoot('<count><xsl:value-of select="count(*)"/></count>'),

@@ -8,8 +8,7 @@ import { runExample } from "../../src/examples/run.js";
 import { GatewayError } from "../../src/soap/errors.js";
 import { parseXml } from "../../src/xml/reader.js";
 import { envelope as envelopeOf } from "../support/gateway.js";
-import { envelope, launch, project, stylesheet, until } from "../support/serve.js";
-import { sluice } from "./support.js";
+import { envelope, launch, project, sluice, stylesheet, until } from "../support/serve.js";
 
 const CONFIG = `version: 1
 backends:

@@ -2,7 +2,7 @@
 import { connect } from "node:net";
 import { expect, test } from "vitest";
 import { GatewayError } from "../../src/soap/errors.js";
-import { COPY_RULE, envelope, open, SOAP, startRoute, stylesheet } from "../support/gateway.js";
+import { COPY_RULE, envelope, open, SOAP, standIn, startRoute, stylesheet } from "../support/gateway.js";
 
 const ASK = envelope("<ask/>");
 const ROWS = "<row>text</row>".repeat(40_000);
@@ -17,19 +17,9 @@ const files = {
 
 async function transactional(result, commit, limits) {
   const events = [];
-  const substitute = () => ({
-    soap: "none",
-    whole: true,
-    call: (_, receiver) => ({
-      end() {
-        receiver.start({ content: "xml" });
-        receiver.write(Buffer.from(result));
-        receiver.end();
-      },
-      resume() {},
-      abort: () => events.push("abort"),
-      commit: () => events.push("commit") && commit(),
-    }),
+  const substitute = standIn(result, {
+    abort: () => events.push("abort"),
+    commit: () => events.push("commit") && commit(),
   });
   const route = { response: "response.xsl", fault: "fault.xsl", limits };
   return { events, ...(await startRoute({ files, route, substitute })) };

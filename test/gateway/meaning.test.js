@@ -6,6 +6,7 @@ import { childElements } from "../../src/xml/nodes.js";
 import { parseXml } from "../../src/xml/reader.js";
 import {
   answer,
+  atRoot,
   envelope,
   IDENTITY,
   listen,
@@ -17,9 +18,6 @@ import {
   stylesheet,
   TYPE,
 } from "../support/gateway.js";
-
-const atRoot = (content, declarations = "") =>
-  stylesheet(`${declarations}<xsl:template match="/">${content}</xsl:template>`);
 
 describe("a reply that comes before the request's end", () => {
   const withId = (content) => atRoot(content, '<xsl:param name="id"/>');

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { answer, COPY_RULE, envelope, SOAP, startRoute, stylesheet, TYPE } from "../support/gateway.js";
+import { answer, COPY_RULE, envelope, SOAP, standIn, startRoute, stylesheet, TYPE } from "../support/gateway.js";
 import { meaning } from "../support/meaning.js";
 import { needs, succeeds } from "../support/needs.js";
 
@@ -215,17 +215,7 @@ describe("faults and stylesheets", () => {
 });
 
 test("an observer can capture the four messages, bounded, and a caller can stand in for the back end", async () => {
-  const substitute = () => ({
-    soap: "none",
-    whole: true,
-    call: (_, receiver) => ({
-      end() {
-        receiver.start({ content: "xml" });
-        receiver.end(Buffer.from(`<b>${"x".repeat(1000)}</b>`));
-      },
-      abort() {},
-    }),
-  });
+  const substitute = standIn(`<b>${"x".repeat(1000)}</b>`);
   const files = { "ab.xsl": rename("a", "b"), "bc.xsl": rename("b", "c") };
   const route = { request: "ab.xsl", response: "bc.xsl" };
   const { call, records, backend } = await startRoute({ files, route, substitute, observer: { capture: 400 } });

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { WSSecurity } from "soap";
 import { describe, expect, test } from "vitest";
 import { authority, needsOpenssl } from "../support/certificates.js";
-import { needs, succeeds } from "../support/needs.js";
+import { needsZeep } from "../support/needs.js";
 import { backend, envelope, launch, oneRoute, project, serve, until } from "../support/serve.js";
 
 const OASIS = "http://docs.oasis-open.org/wss/2004/01/oasis-200401";
@@ -130,12 +130,14 @@ test("node-soap's tokens are accepted", async () => {
   }
 });
 
-test.runIf(needs("zeep", succeeds("/usr/bin/python3", "-c", "import zeep")))("zeep's tokens are accepted", async () => {
+const python = needsZeep();
+
+test.runIf(python)("zeep's tokens are accepted", async () => {
   const { gateway } = await start({ service: { auth: { usernameToken: { users } } } });
   const script = `import sys; from lxml import etree; from zeep.wsse.username import UsernameToken
 for digest in (False, True):
     print(etree.tostring(UsernameToken("alice", sys.argv[2], use_digest=digest).apply(etree.fromstring(sys.argv[1]), {})[0]).decode())`;
-  const { stdout } = await promisify(execFile)("/usr/bin/python3", ["-c", script, envelope("<Order/>"), PASSWORD]);
+  const { stdout } = await promisify(execFile)(python, ["-c", script, envelope("<Order/>"), PASSWORD]);
   const replies = await Promise.all(
     stdout
       .trim()

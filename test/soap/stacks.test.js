@@ -8,13 +8,12 @@ import { promisify } from "node:util";
 import soap from "soap";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { COPY_RULE, listen, startGateway, stylesheet } from "../support/gateway.js";
-import { needs, succeeds } from "../support/needs.js";
+import { needs, needsZeep, succeeds } from "../support/needs.js";
 
 const here = (name) => resolve(import.meta.dirname, "stacks", name);
 const WSDL = readFileSync(here("quotes.wsdl"), "utf8");
 const wsdlFor = (version) => (version === "1.1" ? WSDL : WSDL.replace("wsdl/soap/", "wsdl/soap12/"));
-const python = ["/usr/bin/python3", "python3"].find((command) => succeeds(command, "-c", "import zeep"));
-const hasZeep = needs("Python's zeep", python !== undefined);
+const python = needsZeep();
 const hasPhp = needs("PHP with its SOAP extension", succeeds("php", "--re", "soap"));
 
 const script = (command, file) => async (url, version, items) => {
@@ -36,7 +35,7 @@ async function nodeSoap(url, version, items) {
 
 const CLIENTS = [
   ["node-soap", nodeSoap],
-  hasZeep && ["zeep", script(python, "client.py")],
+  python && ["zeep", script(python, "client.py")],
   hasPhp && ["PHP's SoapClient", script("php", "client.php")],
 ].filter(Boolean);
 

@@ -22,6 +22,10 @@ export const envelope = (body, { version = "1.1", header, declare = "" } = {}) =
 export const stylesheet = (content, attributes = 'version="1.0"') =>
   `<xsl:stylesheet ${attributes} xmlns:xsl="http://www.w3.org/1999/XSL/Transform">${content}</xsl:stylesheet>`;
 
+/** A stylesheet whose one rule, for the root, has this content. */
+export const atRoot = (content, declarations = "") =>
+  stylesheet(`${declarations}<xsl:template match="/">${content}</xsl:template>`);
+
 export const COPY_RULE =
   '<xsl:template match="@*|node()"><xsl:copy><xsl:apply-templates select="@*|node()"/></xsl:copy></xsl:template>';
 export const IDENTITY = stylesheet(COPY_RULE);
@@ -75,6 +79,22 @@ export async function startBackend(reply = echo, port = 0) {
   backend.url = `${await listen(backend.server, port)}/back`;
   return backend;
 }
+
+/** For `substitute`: a back end that answers every call with this XML, as a procedure would. `methods` join its Call. */
+export const standIn = (result, methods) => () => ({
+  soap: "none",
+  whole: true,
+  call: (_, receiver) => ({
+    end() {
+      receiver.start({ content: "xml" });
+      receiver.write(Buffer.from(result));
+      receiver.end();
+    },
+    resume() {},
+    abort() {},
+    ...methods,
+  }),
+});
 
 /** Writes gateway.yaml and `files` to a folder that goes when the test ends, and gives the config's path. */
 export function writeProject(config, files = {}) {

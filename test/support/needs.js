@@ -16,3 +16,10 @@ export function needs(what, present) {
 export const succeeds = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
 
 export const needsShared = () => needs("the public suites and samples in ../shared", existsSync(`${shared}/samples`));
+
+/** The Python command that can import zeep, if there is one. */
+export function needsZeep() {
+  const python = ["/usr/bin/python3", "python3"].find((command) => succeeds(command, "-c", "import zeep"));
+  needs("Python's zeep", python !== undefined);
+  return python;
+}

@@ -1,5 +1,5 @@
 /** Runs `sluice serve` as its own process on a throwaway project, and calls it over real sockets. */
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
@@ -9,7 +9,8 @@ import { text } from "node:stream/consumers";
 import { onTestFinished, vi } from "vitest";
 import { stringify } from "yaml";
 import { folderWith, writeInto } from "./folder.js";
-import { envelope as envelopeOf } from "./gateway.js";
+import { envelope as envelopeOf, listen } from "./gateway.js";
+import { stylesheetOf } from "./xslt.js";
 
 export const MAIN = resolve(import.meta.dirname, "../../dist/cli/main.js");
 
@@ -17,8 +18,7 @@ export const until = (condition, timeout = 30_000) => vi.waitUntil(condition, { 
 
 export const envelope = (body, header) => envelopeOf(body, { header });
 
-export const stylesheet = (templates) =>
-  `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">\n${templates}\n</xsl:stylesheet>\n`;
+export const stylesheet = (templates) => `${stylesheetOf(templates, 'version="1.0"')}\n`;
 
 /** A config on free ports whose service `orders`, at /orders, sends everything to `url`. */
 export const oneRoute = (url, { route, service, backend, ...top } = {}) => ({
@@ -48,10 +48,16 @@ export async function backend(answer = (body) => body) {
     requests.push({ headers: request.headers, body });
     response.setHeader("content-type", "text/xml; charset=utf-8").end(await answer(body));
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}/erp`, requests };
+  return { url: `${await listen(server)}/erp`, requests };
 }
+
+/** Runs a command in a folder, and gives its status and all that it printed. */
+export const sluice = (cwd, ...args) =>
+  new Promise((resolve) => {
+    execFile(process.execPath, [MAIN, ...args], { cwd }, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, output: stdout + stderr }),
+    );
+  });
 
 /** Starts a command, and gathers what it prints. */
 export function launch(args, env) {
