@@ -4,6 +4,7 @@ import { loadConfig } from "../config/load.js";
 import { formatProblems } from "../config/problems.js";
 import type { Route } from "../gateway/model.js";
 import type { Explanation, Stylesheet } from "../xslt/stylesheet.js";
+import { counted } from "./counted.js";
 
 interface Options {
   readonly config: string;
@@ -12,8 +13,6 @@ interface Options {
 }
 
 const FROM_WORST: Explanation["streaming"][] = ["no", "conditional", "yes"];
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Whether one direction streams. `holder` is what holds the whole message, whatever the stylesheets do. */
 function streaming(chain: readonly Stylesheet[], holder: string | false | undefined): string {

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { configJsonSchema } from "../config/json-schema.js";
 import { loadContract } from "../contract/contract.js";
 import { ContractError } from "../contract/problem.js";
+import { counted } from "./counted.js";
 import { type Files, projectFor } from "./init-project.js";
 
 interface Options {
@@ -49,14 +50,16 @@ export async function run({ folder = ".", wsdl, fetch }: Options): Promise<numbe
     );
     return 1;
   }
-  for (const [path, content] of files) {
+  const missing = [...files].filter(([path]) => !existsSync(resolve(folder, path)));
+  for (const [path, content] of missing) {
     const file = resolve(folder, path);
     mkdirSync(dirname(file), { recursive: true });
-    if (!existsSync(file)) writeFileSync(file, content, { flag: "wx" });
+    writeFileSync(file, content, { flag: "wx" });
   }
 
   const config = join(folder, "config", "gateway.yaml");
-  console.log(`Wrote ${files.size} files. Next:
+  const done = missing.length === 0 ? "The project is already there" : `Wrote ${counted(missing.length, "file")}`;
+  console.log(`${done}. Next:
 
   sluice test --config ${config}    runs the examples
   sluice dev --config ${config}     serves the routes, with the workbench`);

@@ -55,7 +55,7 @@ async function runOnce({ config: file, filter = "", update, junit }: Options): P
   const folders = config.services.flatMap(({ routes }) => routes.map(({ examples }) => examples));
   const failed = results.filter(({ failures }) => failures.length > 0).length;
   if (results.length > 0) console.log(`\n${results.length - failed} passed, ${failed} failed`);
-  else if (all.length > 0) console.error(`None of the ${all.length} examples has "${filter}" in its name.`);
+  else if (all.length > 0) console.error(`No example has "${filter}" in its name.`);
   else {
     const first = relative(".", join(folders[0], "first", "request.xml"));
     console.error(`There are no examples. Write a request in ${first}, or keep one from the workbench.`);

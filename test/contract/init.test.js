@@ -93,6 +93,7 @@ describe("sluice init", () => {
   it("writes a project that check and test pass, with the schema that its config names", async () => {
     const folder = folderWith();
     expect((await sluice(folder, "init")).status).toBe(0);
+    expect(await sluice(folder, "init")).toEqual({ status: 0, output: expect.stringContaining("already there") });
     expect((await sluice(folder, "check")).output).toMatch(/^quotes +GetQuote +prices +native /m);
     expect(await sluice(folder, "test")).toMatchObject({ status: 0, output: expect.stringContaining("1 passed") });
     const [, name] = /\$schema=(.*)/.exec(readFileSync(join(folder, "config/gateway.yaml"), "utf8"));
