@@ -66,6 +66,12 @@ describe("other files", () => {
     expect(failure("remote.xsl").message).toContain("not a local file");
   });
 
+  test.each([parseStylesheet, readModules])("may be absent only if they are conditional", (load) => {
+    const including = (condition) => ({ text: stylesheet(`<xsl:include href="absent.xsl" ${condition}/>`) });
+    expect(load("main.xsl", including('use-when="false()"')).files).toHaveLength(1);
+    expect(() => load("main.xsl", including(""))).toThrow(/absent\.xsl: no such file/);
+  });
+
   test("cannot include themselves", () => {
     expect(errorOf(() => parseStylesheet(join(folderWith(files), "in/loop.xsl"))).code).toBe("XTSE0180");
   });

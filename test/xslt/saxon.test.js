@@ -26,7 +26,10 @@ afterAll(() => rmSync(root, { recursive: true }));
 const folder = join(root, "my sheets");
 mkdirSync(join(folder, "parts"), { recursive: true });
 writeFileSync(join(root, "private.xml"), "<private/>");
-writeFileSync(join(folder, "codes.xml"), "<codes><code id='DE'>Germany</code></codes>");
+writeFileSync(
+  join(folder, "codes.xml"),
+  `<!DOCTYPE codes [<!ENTITY de "Germany">]><codes><code id="DE">&de;</code></codes>`,
+);
 
 const main = join(folder, "main.xsl");
 const included = join(folder, "parts/errors.xsl");

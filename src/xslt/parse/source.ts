@@ -1,11 +1,11 @@
 /** Reads one stylesheet file as written: elements with their lines, and text. Comments and instructions are dropped. */
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { SaxesParser } from "saxes";
 import { decodeText } from "../../xml/encodings.js";
 import { Scope, splitQName, XML_NAMESPACE } from "../../xml/names.js";
 import { type Location, XsltError } from "../errors.js";
-import { resolveLocalFile } from "../files.js";
+import { allowedPath, resolveLocalFile } from "../files.js";
 import type { QName } from "../ir.js";
 import { Entities } from "./entities.js";
 
@@ -44,9 +44,12 @@ export class SourceFiles {
     return new ModuleReader(file, this).read(content.replace(/^\uFEFF/, ""));
   }
 
-  /** The file that an xsl:include or xsl:import names. */
+  /** The path that an xsl:include or xsl:import names. If nothing is there, it is `module` that says so. */
   target(href: string, { baseUri, at }: { baseUri: string; at: Location }): string {
-    return loading(href, at, () => this.locate(href, baseUri));
+    return loading(href, at, () => {
+      const path = allowedPath(new URL(href, baseUri).href, this.allowedFolders);
+      return existsSync(path) ? this.locate(href, baseUri) : path;
+    });
   }
 
   read(file: string): string {

@@ -1,12 +1,12 @@
 /** The fallback engine: any stylesheet that the compiler does not cover runs on SaxonJS, in a worker process. */
-import { readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { decodeText } from "../../xml/encodings.js";
 import { parseXml } from "../../xml/reader.js";
 import { serialize } from "../../xml/writer.js";
 import { type Unsupported, XsltError } from "../errors.js";
 import { allowedPath, resolveLocalFile } from "../files.js";
+import { withoutDoctype } from "../parse/doctype.js";
 import { readModules } from "../parse/modules.js";
+import { SourceFiles } from "../parse/source.js";
 import type { CompileOptions, Reason, Stylesheet } from "../stylesheet.js";
 import { outputOf, paramsOf } from "./declarations.js";
 import { exportStylesheet } from "./export.js";
@@ -15,6 +15,13 @@ import { SaxonRun } from "./run.js";
 import { type Lookup, reachOf } from "./vet.js";
 
 let programCount = 0;
+
+/** A lookup file as the native engine reads it, with its entities expanded. */
+function plainDocument(uri: string, allowedFolders: readonly string[] | undefined): string {
+  const sources = new SourceFiles(allowedFolders);
+  const file = resolveLocalFile(uri, allowedFolders);
+  return serialize(parseXml(withoutDoctype(sources.read(file), file, sources)));
+}
 
 /** Reads lookup tables now, so that each is parsed once and an edit waits for the next reload. */
 function readLookups(lookups: readonly Lookup[], allowedFolders: readonly string[] | undefined) {
@@ -29,7 +36,7 @@ function readLookups(lookups: readonly Lookup[], allowedFolders: readonly string
       continue;
     }
     try {
-      if (kind === "document") documents[uri] ??= serialize(parseXml(decodeText(readFileSync(resolveLocalFile(uri)))));
+      if (kind === "document") documents[uri] ??= plainDocument(uri, allowedFolders);
     } catch {
       // A table that is missing or broken is an error only for a run that reads it, and SaxonJS reports that.
     }
