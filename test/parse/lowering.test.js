@@ -26,6 +26,11 @@ test.each([
     "uub",
   ],
   [
+    "the rule for the root has the priority 0.5",
+    '<xsl:template match="/">default</xsl:template><xsl:template match="/" priority="0">low</xsl:template>',
+    "default",
+  ],
+  [
     "an EXSLT function has optional parameters, and its caller's context node",
     `<f:function xmlns:f="http://exslt.org/functions" name="my:f"><xsl:param name="p" select="7"/><f:result select="$p + ."/></f:function>
     <xsl:template match="r/*"><xsl:value-of select="concat(my:f(), my:f(1))"/></xsl:template>`,
@@ -90,6 +95,18 @@ test.each([
     <xsl:template name="t"><xsl:value-of select="."/></xsl:template>`,
     "321",
   ],
+  [
+    "a QName with no prefix is in the default namespace of XPath, and not in that of the output",
+    rule(`<xsl:value-of xmlns="urn:out" select="node-name(r) = xs:QName('r')"/>
+      <xsl:value-of xpath-default-namespace="urn:in" select="namespace-uri-from-QName('r' cast as xs:QName)"/>`),
+    "trueurn:in",
+  ],
+  [
+    "untyped text that is compared with a QName may have a prefix",
+    rule(`<xsl:variable name="code"> my:Server </xsl:variable>
+      <xsl:value-of select="$code = xs:QName('my:Server'), QName('urn:other', 'Server') = $code, r/*/@k = xs:QName('y')"/>`),
+    "true false true",
+  ],
   ["|| and => are calls", select("r/b || '-' || r/a => string-join('+')"), "3-1+2"],
   ["a computed name can be asked about", select("('abs', 'my:no') ! function-available(.)"), "true false"],
   [
@@ -110,6 +127,12 @@ test.each([
   const moving = `<xsl:template match="*">
     <xsl:element name="{name()}" namespace="urn:new"><xsl:copy-of select="namespace::*"/></xsl:element></xsl:template>`;
   expect(await transform(stylesheet(moving, version), '<a xmlns="urn:old" xmlns:q="urn:q"/>')).toBe(expected);
+});
+
+test("1.0: a message whose terminate is misspelt fails if it is reached", async () => {
+  const text = stylesheet('<xsl:template match="b"><xsl:message terminate="YES"/></xsl:template>', "1.0");
+  await expect(transform(text, INPUT)).rejects.toMatchObject({ code: "XTDE0030" });
+  expect(await transform(text, "<a>1</a>")).toBe("1");
 });
 
 test('a copy keeps an xmlns="" that names in its content rely on', async () => {

@@ -3,7 +3,7 @@ import { splitQName } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/nodes.js";
 import { XsltError } from "../errors.js";
 import { AnyUri, QualifiedName } from "../values/identifiers.js";
-import { quote } from "../values/text.js";
+import { quote, trimSpace } from "../values/text.js";
 import { fn, optional, SHALLOW } from "./define.js";
 
 function makeName(uri: string | null, lexical: string): QualifiedName {
@@ -31,7 +31,7 @@ export const NAME_FUNCTIONS = [
   fn(
     "resolve-QName(string?, element) QName?",
     (text: string | null, element: XmlNode) =>
-      text === null ? null : QualifiedName.resolve(text, element.scope, "FOCA0002"),
+      text === null ? null : QualifiedName.resolve(trimSpace(text), element.scope, "FOCA0002"),
     SHALLOW,
   ),
   fn("prefix-from-QName(QName?) string?", (name: QualifiedName | null) => name?.prefix || null),

@@ -34,9 +34,11 @@ function absolute(value: Numeric): Numeric {
   return toDecimal(value).units < 0n ? unary("-", value) : value;
 }
 
-/** IEEE 754's pow, which differs from JavaScript's for a base of 1 or -1. */
-export const power = (base: number, exponent: number): number =>
-  base === 1 || (base === -1 && Math.abs(exponent) === Infinity) ? 1 : base ** exponent;
+/** IEEE 754's pow. JavaScript's differs for a base of 1 or -1, and is inexact even for `10 ** -4`, which scales amounts. */
+export function power(base: number, exponent: number): number {
+  if (base === 1 || (base === -1 && Math.abs(exponent) === Infinity)) return 1;
+  return base === 10 && Number.isInteger(exponent) ? Number(`1e${BigInt(exponent)}`) : base ** exponent;
+}
 
 export const ELEMENTARY_FUNCTIONS = ["sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"] as const;
 
@@ -55,7 +57,7 @@ export const NUMERIC_FUNCTIONS = [
   math("log10(double?) double?", optional(Math.log10)),
   math(
     "exp10(double?) double?",
-    optional((exponent: number) => (Number.isInteger(exponent) ? Number(`1e${BigInt(exponent)}`) : 10 ** exponent)),
+    optional((exponent: number) => power(10, exponent)),
   ),
   math("pow(double?, double) double?", (base: number | null, exponent) =>
     base === null ? null : power(base, exponent),

@@ -51,6 +51,7 @@ table(
   cases`
   round(-2.5), round(35.425e0, 2), round-half-to-even(2.345, 2), round(1250, -2), round(-0.2e0) ⇒ -2|35.42|2.34|1300|-0
   max((1, 2.5e0)), min(('b', 'a')), avg((1, 2)), sum((), ()), max((1, 0e0 div 0)) ⇒ 2.5|a|1.5|NaN
+  math:pow(10, -4), math:exp10(-5), math:pow(10, 0.5) gt 3 ⇒ 0.0001|0.00001|true
   sum(('a', 1)) ⇒ FORG0006
   format-number(12345678901234567890.125, '#,##0.00'), format-number(2.675e0, '0.00') ⇒ 12,345,678,901,234,567,890.12|2.68
   format-number(1234.5678, '00.000e0'), format-number(0.234, '#.00e0'), format-number(0.5, '0‰') ⇒ 12.346e2|0.23e0|500‰
@@ -84,7 +85,7 @@ table(
   path(//b), path(//@k), id('y x')/@k, lang('EN', //b), base-uri(//b) ⇒ /Q{}r[1]/Q{}a[1]/Q{}b[1]|/Q{}r[1]/Q{}a[1]/@k|1|true|http://example.com/a/
   copy-of(//b) ! count(ancestor::node()), snapshot(//b) ! (count(ancestor::node()), ../@k, count(//a)) ⇒ 0|3|1|1
   snapshot(//@k)/../name(), copy-of(//@k) ! count(..) ⇒ a|0
-  //a ! has-children(), in-scope-prefixes(/r), namespace-uri-from-QName(resolve-QName('p:x', /r)) ⇒ true|false|xml|p|urn:p
+  //a ! has-children(), in-scope-prefixes(/r), namespace-uri-from-QName(resolve-QName(' p:x ', /r)) ⇒ true|false|xml|p|urn:p
   deep-equal(parse-xml('<a x="1" y="2"><!--c-->t</a>'), parse-xml('<a y="2" x="1">t</a>')), deep-equal(//a[1], //a[2]) ⇒ true|false
   serialize((1, '<', parse-xml-fragment(' a<b c="&lt;"/>'))) ⇒ 1 &lt; a<b c="&lt;"/>
   parse-xml('<a>') ⇒ FODC0006
@@ -116,6 +117,10 @@ table(
 `,
   { version: "1.0" },
 );
+
+test.each(["#.###,00", "0#", "0.#0"])("the picture %s is an error in 1.0 too", async (picture) => {
+  expect(await evaluate(`format-number(1234.5, '${picture}')`, { version: "1.0" })).toBe("FODF1310");
+});
 
 test("a named decimal format sets the picture's symbols", async () => {
   const declarations = '<xsl:decimal-format name="eu" decimal-separator="," grouping-separator="."/>';

@@ -100,8 +100,9 @@ function readSubPicture(signs: Sign[], symbols: Symbols, compat: boolean, fail: 
   if (!compat) {
     if (!/[#0]/.test(whole + fraction)) fail("it has no digit");
     if (/,,|,\.|\.,/.test(roles) || whole.endsWith(",")) fail("a grouping separator is misplaced");
-    if (/0.*#/.test(whole) || /#.*0/.test(fraction))
-      fail("an optional digit stands nearer the point than a mandatory one");
+  }
+  if (/0.*#/.test(whole) || /#.*0/.test(fraction)) {
+    fail("an optional digit stands nearer the point than a mandatory one");
   }
 
   const mantissaDigits = occurrences(whole, "0");

@@ -82,7 +82,11 @@ function describingErrors(content: Instruction[], at: Location): Instruction[] {
 }
 
 function terminates(context: Context): Expr {
-  if (!context.element.attribute("terminate")?.includes("{")) return literal(context.element.flag("terminate"));
+  const { element } = context;
+  const written = element.attribute("terminate") ?? "no";
+  // Even in 1.0 a misspelt "yes" is not overlooked, since the message that it was to stop would go through.
+  const isChecked = BOOLEANS.has(written.trim()) || !(element.compat || element.forwardsCompatible);
+  if (isChecked && !written.includes("{")) return literal(element.flag("terminate"));
   const binding = { name: "#terminate" };
   const means = (truth: boolean, alternative: Expr): Expr => {
     const right = sequence([...BOOLEANS].filter(([, value]) => value === truth).map(([word]) => literal(word)));

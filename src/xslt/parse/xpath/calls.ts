@@ -1,5 +1,4 @@
 /** Lowers function calls: to the IR's own kinds, to the stylesheet's functions, or to the library. */
-import { existsSync } from "node:fs";
 import { contextDefault, findFunction, functionNames, isStandardFunction } from "../../functions/library.js";
 import type { Expr, QName } from "../../ir.js";
 import { atomicType, convert, fail, join, literal, newFocus, ONE_NODE, stringOf } from "../build.js";
@@ -10,6 +9,7 @@ import { didYouMean } from "../suggest.js";
 import { checkCollation } from "../value-templates.js";
 import { lower } from "./expressions.js";
 import { PROBES, probe } from "./probes.js";
+import { castNamespaces } from "./qnames.js";
 import type { Call } from "./syntax.js";
 import { castTarget, hasConstructor } from "./type-grammar.js";
 
@@ -51,7 +51,7 @@ export function lowerCall({ name, args: written }: Call, context: Context): Expr
   }
   if (name.uri === SCHEMA && args.length === 1 && hasConstructor(name.local)) {
     const type = castTarget(name, element);
-    return { kind: "cast", operand: args[0], type, optional: true, namespaces: element.namespaces };
+    return { kind: "cast", operand: args[0], type, optional: true, namespaces: castNamespaces(context) };
   }
   const declared = compilation.functions.get(`${expandedName(name)}#${args.length}`);
   if (declared !== undefined) return userCall(declared, args, context);
@@ -165,9 +165,8 @@ function noteFile(uri: Expr, { compilation: { sources }, element }: Context): vo
   const href = stringOf(uri);
   if (!href) return;
   try {
-    const file = sources.locate(href, element.baseUri);
-    if (existsSync(file)) sources.files.add(file);
+    sources.files.add(sources.locate(href, element.baseUri));
   } catch {
-    // A file that may not be read is an error only if the call runs.
+    // A file that is missing, or may not be read, is an error only if the call runs.
   }
 }

@@ -3,20 +3,16 @@ import { XsltError } from "../../errors.js";
 import type { Expr, Predicate, QName } from "../../ir.js";
 import type { SequenceType } from "../../types.js";
 import { castString } from "../../values/cast.js";
+import { DERIVED_TYPES } from "../../values/derived.js";
 import { fail, literal, newFocus, step, variable } from "../build.js";
 import { truthOf } from "../constants.js";
 import type { Context } from "../context.js";
-import { words } from "../element.js";
 import { expandedName, lexicalName } from "../namespaces.js";
 import { didYouMean } from "../suggest.js";
 import { lowerCall } from "./calls.js";
 import { parseXPath } from "./grammar.js";
+import { castNamespaces, comparable } from "./qnames.js";
 import type { Step, Syntax } from "./syntax.js";
-
-/** A value of one of these types is held as its base type, so nothing can tell whether it is an instance. */
-const ERASED_TYPES = words(`long int short byte nonNegativeInteger positiveInteger nonPositiveInteger negativeInteger
-  unsignedLong unsignedInt unsignedShort unsignedByte normalizedString token language NMTOKEN Name NCName ID IDREF ENTITY
-  dateTimeStamp`);
 
 /** The expression in an attribute that must be there. */
 export const expression = (context: Context, attribute: string): Expr =>
@@ -33,7 +29,7 @@ export function compileXPath(text: string, context: Context): Expr {
 }
 
 export function lower(syntax: Syntax, context: Context): Expr {
-  const { compat, namespaces } = context.element;
+  const { compat } = context.element;
   switch (syntax.kind) {
     case "string":
       return literal(syntax.text);
@@ -80,8 +76,11 @@ export function lower(syntax: Syntax, context: Context): Expr {
       return { kind: syntax.kind, left: lower(syntax.left, context), right: lower(syntax.right, context) };
     case "nodeComparison":
       return { ...syntax, left: lower(syntax.left, context), right: lower(syntax.right, context) };
+    case "generalComparison": {
+      const [left, right] = [lower(syntax.left, context), lower(syntax.right, context)];
+      return { ...syntax, left: comparable(left, right, context), right: comparable(right, left, context), compat };
+    }
     case "arithmetic":
-    case "generalComparison":
     case "valueComparison":
       return { ...syntax, left: lower(syntax.left, context), right: lower(syntax.right, context), compat };
     case "unary":
@@ -103,7 +102,7 @@ export function lower(syntax: Syntax, context: Context): Expr {
     }
     case "cast":
     case "castable":
-      return { ...syntax, operand: lower(syntax.operand, context), namespaces };
+      return { ...syntax, operand: lower(syntax.operand, context), namespaces: castNamespaces(context) };
     case "instance":
     case "treat":
       checkTestable(syntax.type, context);
@@ -133,8 +132,9 @@ function reference(name: QName, context: Context): Expr {
   throw context.element.error("XPST0008", `the variable $${lexicalName(name)} is not declared here`, hint);
 }
 
+/** A value of a derived type is held as its base type, so nothing can tell whether it is an instance. */
 function checkTestable({ item }: SequenceType, { element }: Context): void {
-  if (item.kind === "atomic" && ERASED_TYPES.includes(item.name)) {
+  if (item.kind === "atomic" && DERIVED_TYPES.has(item.name)) {
     throw element.unsupported(`a test for the derived type xs:${item.name}`);
   }
 }

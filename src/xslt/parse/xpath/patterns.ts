@@ -37,7 +37,7 @@ export function rankedPatterns(outer: Context, attribute: string, disjoint = fal
         conditionOf(alternative, focus, context),
         ...earlier.map((other) => builtIn("not", [matchesAlong("self", other, focus, context)], context)),
       ]);
-      return { pattern: { test, focus, condition }, priority: priorityOf(alternative) };
+      return { pattern: { test, focus, condition }, priority: priorityOf(alternative, outer.element.compat) };
     }),
   );
 }
@@ -101,9 +101,9 @@ function alternativesOf(syntax: Syntax): Syntax[] {
   return syntax.kind === "union" ? [...alternativesOf(syntax.left), ...alternativesOf(syntax.right)] : [syntax];
 }
 
-function priorityOf(syntax: Syntax): number {
-  if (syntax.kind === "intersect" || syntax.kind === "except") return priorityOf(syntax.left);
-  if (syntax.kind === "root") return -0.5;
+function priorityOf(syntax: Syntax, compat: boolean): number {
+  if (syntax.kind === "intersect" || syntax.kind === "except") return priorityOf(syntax.left, compat);
+  if (syntax.kind === "root") return compat ? 0.5 : -0.5;
   return syntax.kind === "step" && syntax.predicates.length === 0 ? syntax.priority : 0.5;
 }
 
