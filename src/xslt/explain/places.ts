@@ -3,7 +3,7 @@ import { ANY_ELEMENT, overlaps, subsumes, testKey } from "../analyze/node-tests.
 import type { Axis } from "../ir.js";
 import type { NodeTest } from "../types.js";
 
-export interface Level {
+interface Level {
   readonly test: NodeTest;
   /** Unknown elements may stand between this level and the one above. */
   readonly gap: boolean;
@@ -42,11 +42,10 @@ export function stepFrom({ path, anchor }: Place, axis: Axis, test: NodeTest): P
   const up = (to: Path): Place => ({ path: to, anchor: Math.min(anchor, to.length) });
   switch (axis) {
     case "self":
+      return { path, anchor };
     case "attribute":
     case "namespace":
-      return axis === "self"
-        ? { path, anchor }
-        : { path: [...path, { test: { kind: "attribute" }, gap: false }], anchor };
+      return { path: [...path, { test: { kind: "attribute" }, gap: false }], anchor };
     case "child":
       return down(path, false);
     case "descendant":
@@ -70,6 +69,14 @@ export function stepFrom({ path, anchor }: Place, axis: Axis, test: NodeTest): P
 
 /** Without a final attribute, which comes with its element. */
 export const elementPath = (path: Path): Path => (path.at(-1)?.test.kind === "attribute" ? path.slice(0, -1) : path);
+
+/** The place of a node that has been found already. */
+export const inHand = (path: Path): Place => ({ path, anchor: path.length });
+
+/** Whether its nodes are below the one that it starts from, and so may have yet to arrive. */
+export const isSearch = ({ path, anchor }: Place): boolean => elementPath(path).length > anchor;
+
+export const isNamed = (path: Path): boolean => path.at(-1)?.test.local !== undefined;
 
 /** The message as a whole: the document, its element, a SOAP Body, or that Body's child. */
 export function isWholeMessage(path: Path): boolean {

@@ -1,94 +1,177 @@
 /** Follows a stylesheet from its first rule, through its loops and templates. */
 import type { Analysis } from "../analyze/analysis.js";
-import { LOOKS_AHEAD, NEEDS_SIZE } from "../analyze/focus-use.js";
+import { LOOKS_AHEAD, NEEDS_SIZE, NO_SIZE } from "../analyze/focus-use.js";
 import { ANY_NODE, candidates, subsumes } from "../analyze/node-tests.js";
 import { isSingle } from "../analyze/static-types.js";
 import { positionLimit } from "../analyze/steps.js";
 import { contains, replaceParts } from "../analyze/walk.js";
-import type { Instruction, InstructionOf, Mode, Template, WithParam } from "../ir.js";
-import { elementPath, type Path, type Place, stepFrom } from "./places.js";
+import type { Expr, Focus, Instruction, InstructionOf, Mode, Pattern, Template, WithParam } from "../ir.js";
+import { ExpressionSurvey } from "./expressions.js";
+import { inHand, isSearch, type Path, type Place, stepFrom } from "./places.js";
+import { MOST_PLACES, Trail } from "./reads.js";
 
-import { ExpressionSurvey, MOST_PLACES } from "./reads.js";
+type Given = readonly { readonly name: string; readonly places: Place[] }[];
 
-export class Survey extends ExpressionSurvey {
-  constructor(analysis: Analysis) {
-    super(analysis);
-    this.apply(analysis.program.defaultMode, [], []);
+export function survey(analysis: Analysis): Trail {
+  const { file, defaultMode } = analysis.program;
+  const trail = new Trail({ file, line: 1 });
+  new InstructionSurvey(analysis, trail).applyRules(defaultMode, [], []);
+  return trail;
+}
+
+class InstructionSurvey {
+  private readonly expressions: ExpressionSurvey;
+  private focus: Focus;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly trail: Trail,
+  ) {
+    this.expressions = new ExpressionSurvey(analysis, trail, (body) => this.body(body));
+    this.focus = analysis.program.focus;
   }
 
-  protected override gathered(cause: string, body: readonly Instruction[]): void {
-    const { gathering, at } = this;
-    this.gathering = cause;
-    this.body(body);
-    this.gathering = gathering;
-    this.at = at;
+  applyRules(mode: Mode, path: Path, given: Given): void {
+    const choice = {};
+    for (const [index, rule] of candidates(mode, path.at(-1)?.test ?? { kind: "document" }).entries()) {
+      const { test, focus, condition } = rule.pattern;
+      if (test.kind === "document" && path.length > 0) continue;
+      if (test.local === "Envelope" && path.length > 1) continue;
+      const matched = matchedAt(rule.pattern, path);
+      this.trail.choosing(choice, index, () => {
+        if (condition !== null) {
+          this.trail.at = rule.template.at;
+          this.expressions.predicate({ focus, test: condition }, [inHand(matched)]);
+        }
+        this.template(rule.template, [matched], given);
+      });
+    }
+  }
+
+  private template(template: Template, paths: readonly Path[], given: Given): void {
+    const { trail, expressions } = this;
+    trail.once(template, paths, () =>
+      this.focusing(template.focus, paths, () => {
+        for (const { binding, select, at } of template.params) {
+          trail.at = at;
+          const passed = given.find(({ name }) => name === binding.name);
+          expressions.bind(binding, passed?.places ?? expressions.nodes(select));
+        }
+        this.body(template.body);
+      }),
+    );
+  }
+
+  private focusing(focus: Focus, paths: readonly Path[], follow: () => void): void {
+    const outer = this.focus;
+    this.focus = focus;
+    this.expressions.paths.set(focus, paths);
+    follow();
+    this.focus = outer;
+  }
+
+  private get contextPaths(): readonly Path[] {
+    return this.expressions.paths.get(this.focus)!;
+  }
+
+  private params(params: readonly WithParam[]): Given {
+    return params.map(({ name, select }) => ({ name, places: this.expressions.nodes(select) }));
   }
 
   private body(body: readonly Instruction[]): void {
     for (const instruction of body) {
-      this.at = instruction.at;
+      this.trail.at = instruction.at;
       this.instruction(instruction);
     }
   }
 
   private instruction(instruction: Instruction): void {
-    const { liveness, sizeUses } = this.analysis;
     switch (instruction.kind) {
       case "variable":
-        return this.bind(instruction.binding, this.use(instruction.select, false));
+        return this.expressions.bind(instruction.binding, this.expressions.nodes(instruction.select));
       case "choose":
-        for (const [index, branch] of instruction.branches.entries()) {
-          this.at = branch.at;
-          this.use(branch.test, false);
-          this.choosing(instruction, index, () => this.guardedly(() => this.body(branch.body)));
-        }
-        return this.choosing(instruction, -1, () => this.guardedly(() => this.body(instruction.otherwise)));
+        return this.choose(instruction);
       case "copy":
         return this.body([...instruction.attributeSets, ...instruction.body]);
       case "forEach":
       case "forEachGroup":
-        return this.loop(instruction, sizeUses.get(instruction.focus), (path) => this.iteration(instruction, path));
-      case "applyTemplates": {
-        const { mode, params, select } = instruction;
-        const modes = mode === "current" ? [...this.analysis.program.modes.values()] : [mode];
-        const rules = modes.flatMap((each) => candidates(each, this.analysis.types.of(select).test));
-        const sizeUse = Math.max(0, ...rules.map(({ template }) => sizeUses.get(template.focus) ?? 0));
-        const given = this.params(params);
-        return this.loop(instruction, sizeUse, (path) => {
-          for (const each of modes) this.apply(each, path, given);
-        });
-      }
+        return this.forEach(instruction);
+      case "applyTemplates":
+        return this.applyTemplates(instruction);
       case "callTemplate":
-        return this.template(
-          instruction.target,
-          (this.focus && this.places.get(this.focus)) ?? [],
-          this.params(instruction.params),
-        );
+        return this.template(instruction.target, this.contextPaths, this.params(instruction.params));
       case "nextMatch":
         // Which rule comes next is not followed, so assume the worst of the node.
-        for (const path of (this.focus && this.places.get(this.focus)) ?? []) {
-          if (path.length > 1 || path[0]?.gap) this.note("whole", { path, anchor: path.length });
+        for (const path of this.contextPaths) {
+          if (path.length > 1 || path[0]?.gap) this.trail.note("whole", inHand(path));
         }
         return;
       case "try":
-        for (const { body } of [instruction, ...instruction.catches])
-          this.gathered("xsl:try must be able to take its output back", body);
+        for (const { body } of [instruction, ...instruction.catches]) {
+          this.trail.gathered("xsl:try must be able to take its output back", () => this.body(body));
+        }
         return;
+      case "analyzeString":
+        return this.parts(instruction);
+      default:
+        return this.output(instruction);
     }
-    const loop = instruction.kind === "analyzeString" ? undefined : liveness.loops.get(instruction);
-    if (loop !== undefined && (this.gathering === null || !isSingle(this.analysis.types.of(loop.select)))) {
-      // Writing a node is a loop over its content, which matters unless the search for it has been noted already.
-      const inHand = loop.select.kind !== "first" && loop.route === null;
-      this.loop(instruction, 0, (path) => {
-        const { test, gap } = path.at(-1) ?? { test: ANY_NODE, gap: false };
-        if (test.kind === "attribute" || !(inHand || (gap && loop.route !== null))) return;
-        this.note("loop", stepFrom({ path, anchor: path.length }, "child", ANY_NODE));
-      });
-      return;
+  }
+
+  private choose(instruction: InstructionOf<"choose">): void {
+    const { trail } = this;
+    const follow = (index: number, body: Instruction[]) =>
+      trail.choosing(instruction, index, () => trail.guardedly(() => this.body(body)));
+    for (const [index, { at, test, body }] of instruction.branches.entries()) {
+      trail.at = at;
+      this.expressions.nodes(test);
+      follow(index, body);
     }
+    follow(-1, instruction.otherwise);
+  }
+
+  private forEach(instruction: InstructionOf<"forEach" | "forEachGroup">): void {
+    const { focus, body } = instruction;
+    const { paths } = this.expressions;
+    const places = this.loop(instruction, this.analysis.sizeUses.get(focus) ?? NO_SIZE, (path) => {
+      if (instruction.kind === "forEachGroup") paths.set(instruction.group, [path]);
+      this.focusing(focus, [path], () => this.body(body));
+    });
+    if (places.length > 0) return;
+    // A loop over other data can still read the input.
+    paths.set(focus, []);
+    this.body(body);
+  }
+
+  private applyTemplates(instruction: InstructionOf<"applyTemplates">): void {
+    const { program, types, sizeUses } = this.analysis;
+    const modes = instruction.mode === "current" ? [...program.modes.values()] : [instruction.mode];
+    const rules = modes.flatMap((mode) => candidates(mode, types.of(instruction.select).test));
+    const sizeUse = Math.max(NO_SIZE, ...rules.map(({ template }) => sizeUses.get(template.focus) ?? NO_SIZE));
+    const given = this.params(instruction.params);
+    this.loop(instruction, sizeUse, (path) => {
+      for (const mode of modes) this.applyRules(mode, path, given);
+    });
+  }
+
+  /** Writing a node is a loop over its content, which matters unless the search for the node has been noted already. */
+  private output(instruction: Instruction): void {
+    const { liveness, types } = this.analysis;
+    const loop = liveness.loops.get(instruction);
+    if (loop === undefined || (this.trail.gathering !== null && isSingle(types.of(loop.select)))) {
+      return this.parts(instruction);
+    }
+    this.loop(instruction, NO_SIZE, (path) => {
+      const { test, gap } = path.at(-1) ?? { test: ANY_NODE, gap: false };
+      const matters = loop.route === null ? loop.select.kind !== "first" : gap;
+      if (matters && test.kind !== "attribute") this.trail.note("loop", stepFrom(inHand(path), "child", ANY_NODE));
+    });
+  }
+
+  private parts(instruction: Instruction): void {
     replaceParts(instruction, {
       expr: (part) => {
-        this.use(part, true);
+        this.expressions.values(part);
         return part;
       },
       body: (body) => {
@@ -98,95 +181,57 @@ export class Survey extends ExpressionSurvey {
     });
   }
 
-  private iteration(instruction: InstructionOf<"forEach" | "forEachGroup">, path: Path): void {
-    const { focus } = this;
-    this.places.set((this.focus = instruction.focus), [path]);
-    if (instruction.kind === "forEachGroup") this.places.set(instruction.group, [path]);
-    this.body(instruction.body);
-    this.focus = focus;
-  }
-
-  private loop(instruction: Instruction, sizeUse: number | undefined, follow: (path: Path) => void): void {
-    const { select, route } = this.analysis.liveness.loops.get(instruction)!;
-    const { types } = this.analysis;
-    const limiting =
-      select.kind === "filter"
-        ? [select.predicate]
-        : select.kind === "step" && isSingle(types.of(select.base))
-          ? select.predicates
-          : [];
-    const single = isSingle(types.of(select)) || limiting.some((predicate) => positionLimit(predicate) < Infinity);
-    const places = this.select(select);
-    let cause = this.gathering;
-    if (instruction.kind === "forEachGroup") cause = "grouping needs them all";
-    else if (select.kind === "sort") cause = "sorting needs them all";
-    else if (sizeUse === NEEDS_SIZE) cause = "last() needs them all";
-    else if (route === null) cause ??= "the selection is not a plain path downwards";
-    const outer = this.within;
-    if (places.length === 0 && instruction.kind !== "applyTemplates" && "focus" in instruction) {
-      // A loop over other data can still read the input.
-      this.places.set(instruction.focus, []);
-      if ("body" in instruction) this.body(instruction.body);
-    }
+  /** Follows an instruction once for each place that it selects, and gives those places. */
+  private loop(instruction: Instruction, sizeUse: number, follow: (path: Path) => void): Place[] {
+    const { trail } = this;
+    const { select } = this.analysis.liveness.loops.get(instruction)!;
+    const takesFew = this.takesFew(select);
+    const places = this.expressions.select(select);
+    const cause = this.whyGathered(instruction, sizeUse);
     for (const [index, place] of places.slice(0, MOST_PLACES).entries()) {
-      this.at = instruction.at;
-      this.choosing(instruction, index, () => {
-        const searches = elementPath(place.path).length > place.anchor;
-        if (searches && single) this.note("first", place);
-        else if (searches)
-          this.within = [...outer, cause === null ? this.note("loop", place) : this.note("gather", place, cause)];
-        if (searches && sizeUse === LOOKS_AHEAD) this.note("whole", { path: place.path, anchor: place.path.length });
+      const iterate = () => {
+        if (sizeUse === LOOKS_AHEAD) trail.note("whole", inHand(place.path));
         follow(place.path);
-        this.within = outer;
+      };
+      trail.at = instruction.at;
+      trail.choosing(instruction, index, () => {
+        if (!isSearch(place)) follow(place.path);
+        else if (takesFew) {
+          trail.note("first", place);
+          iterate();
+        } else
+          trail.inside(cause === null ? trail.note("loop", place) : trail.note("gather", place, { cause }), iterate);
       });
     }
+    return places;
   }
 
-  private params(params: readonly WithParam[]): [string, Place[]][] {
-    return params.map(({ name, select }) => [name, this.use(select, false)]);
+  /** Whether a selection stops at a fixed position. */
+  private takesFew(select: Expr): boolean {
+    const { types } = this.analysis;
+    if (isSingle(types.of(select))) return true;
+    if (select.kind === "filter") return positionLimit(select.predicate) < Infinity;
+    if (select.kind !== "step" || !isSingle(types.of(select.base))) return false;
+    return select.predicates.some((predicate) => positionLimit(predicate) < Infinity);
   }
 
-  private apply(mode: Mode, path: Path, given: [string, Place[]][]): void {
-    const last = path.at(-1);
-    const test = last?.test ?? { kind: "document" };
-    const choice = {};
-    for (const [index, { pattern, template }] of candidates(mode, test).entries()) {
-      let at = path;
-      if (last !== undefined && !subsumes(pattern.test, test)) {
-        // A rule that names its element is most likely met further down, by way of rules that recurse.
-        const atTop =
-          pattern.condition !== null &&
-          contains(pattern.condition, (node) => node.kind === "step" && node.test.kind === "document");
-        at = atTop
-          ? [{ test: pattern.test, gap: false }]
-          : [
-              ...path.slice(0, -1),
-              {
-                test: pattern.test,
-                gap: last.gap || pattern.test.kind !== "element" || pattern.test.local !== undefined,
-              },
-            ];
-      }
-      if (pattern.test.kind === "document" && last !== undefined) continue;
-      if (pattern.test.local === "Envelope" && path.length > 1) continue;
-      this.choosing(choice, index, () => {
-        if (pattern.condition !== null) {
-          this.at = template.at;
-          this.predicate({ focus: pattern.focus, test: pattern.condition }, [{ path: at, anchor: at.length }]);
-        }
-        this.template(template, [at], given);
-      });
-    }
+  /** Null for a loop that can take its nodes as they come. */
+  private whyGathered(instruction: Instruction, sizeUse: number): string | null {
+    const { select, route } = this.analysis.liveness.loops.get(instruction)!;
+    if (instruction.kind === "forEachGroup") return "grouping needs them all";
+    if (select.kind === "sort") return "sorting needs them all";
+    if (sizeUse === NEEDS_SIZE) return "last() needs them all";
+    return this.trail.gathering ?? (route === null ? "the selection is not a plain path downwards" : null);
   }
+}
 
-  private template(template: Template, paths: readonly Path[], given: [string, Place[]][]): void {
-    this.once(template, paths, () => {
-      this.places.set((this.focus = template.focus), [...paths]);
-      for (const { binding, select, at } of template.params) {
-        this.at = at;
-        this.bind(binding, given.find(([name]) => name === binding.name)?.[1] ?? this.use(select, false));
-      }
-      this.body(template.body);
-    });
-  }
+/** Where a pattern's node may be, when rules are applied to those at `path`. */
+function matchedAt({ test, condition }: Pattern, path: Path): Path {
+  const last = path.at(-1);
+  if (last === undefined || subsumes(test, last.test)) return path;
+  const startsAtRoot =
+    condition !== null && contains(condition, (node) => node.kind === "step" && node.test.kind === "document");
+  if (startsAtRoot) return [{ test, gap: false }];
+  // A rule that names its element is most likely met further down, by way of rules that recurse.
+  return path.with(-1, { test, gap: last.gap || test.kind !== "element" || test.local !== undefined });
 }
