@@ -126,7 +126,7 @@ export class ExpressionSurvey {
     const { globals } = this.analysis.program;
     const global = this.paths.has(declared) ? undefined : globals.find(({ binding }) => binding === declared);
     if (global !== undefined) {
-      this.trail.once(global, [], () => {
+      this.trail.visit(global, [], [], () => {
         this.trail.at = global.at;
         this.bind(declared, this.nodes(global.select));
       });
@@ -201,7 +201,7 @@ export class ExpressionSurvey {
     const given = args.map((arg) => this.nodes(arg));
     const paths = given.flat().map(({ path }) => path);
     let result: Place[] = [];
-    this.trail.once(target, paths, () => {
+    this.trail.visit(target, [], paths, () => {
       for (const [index, { binding }] of target.params.entries()) this.bind(binding, given[index]);
       result = this.select(target.body);
     });

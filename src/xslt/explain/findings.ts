@@ -95,6 +95,8 @@ export class Judge {
     const { kind, path } = read;
     const anchor = anchorOf(read);
     const name = nameOf(path);
+    // Some loop is going over that parent's children, though rules that recurse hide which.
+    if (anchor.at(-1)?.above !== undefined) return held(read, anchor, `${name} is read from it`);
     const isInsideSearch = read.within.some(
       (outer) => outer.path.at(-1)!.gap && outer.path.length === read.anchor && outer.anchor < read.anchor,
     );

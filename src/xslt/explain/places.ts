@@ -7,6 +7,8 @@ interface Level {
   readonly test: NodeTest;
   /** Unknown elements may stand between this level and the one above. */
   readonly gap: boolean;
+  /** For an unknown element that was reached from below: the name of its child. */
+  readonly above?: string;
 }
 
 export type Path = readonly Level[];
@@ -31,7 +33,7 @@ const sameLevel = (a: Level, b: Level): boolean =>
   (a.test.local === b.test.local && a.gap === b.gap && a.test.kind === b.test.kind && a.test.uri === b.test.uri);
 
 function parentOf(path: Path): Path {
-  return path.at(-1)?.gap ? [...path.slice(0, -1), { test: ANY_ELEMENT, gap: true }] : path.slice(0, -1);
+  return path.at(-1)?.gap ? path.with(-1, { test: ANY_ELEMENT, gap: true, above: nameOf(path) }) : path.slice(0, -1);
 }
 
 export function stepFrom({ path, anchor }: Place, axis: Axis, test: NodeTest): Place {
@@ -123,6 +125,7 @@ export function nameOf(path: Path): string {
   const last = path.at(-1);
   if (last === undefined) return "the message";
   if (last.test.local !== undefined) return last.test.local;
+  if (last.above !== undefined) return `parent of ${last.above}`;
   if (last.test.kind !== "text") return last.test.kind === "element" ? "element" : "node";
   return !last.gap && path.at(-2)?.test.local !== undefined ? nameOf(path.slice(0, -1)) : "text node";
 }

@@ -39,11 +39,18 @@ export interface Read extends Place, Details {
 /** Templates are followed this deep, and an expression to this many places. */
 const MOST_DEPTH = 40;
 export const MOST_PLACES = 8;
-/** Places that end in the same few levels are of one kind. */
-const TELLING_LEVELS = 4;
+const MOST_REPEATS = 3;
 /** Judging compares each read with each loop, and a server does it at start, so a survey has limits. */
 const MOST_COMPARISONS = 40_000_000;
 const MOST_CHOICES = 200_000;
+
+/** Places that end in the same few levels are of one kind. */
+const kindOf = (paths: readonly Path[]): string => paths.map((path) => pathKey(path.slice(-4))).join();
+
+interface Visit {
+  readonly context: readonly Path[];
+  repeats: number;
+}
 
 /** Where a survey has got to, and the reads that it has noted on the way. */
 export class Trail {
@@ -53,8 +60,9 @@ export class Trail {
   private within: readonly Read[] = [];
   private choices = new Map<object, number>();
   private guarded = false;
-  private readonly visited = new Map<object, Set<string>>();
-  private readonly active = new Set<object>();
+  private isSecondPass = false;
+  private readonly visits = new Map<object, Map<string, Visit>>();
+  private readonly active: object[] = [];
   private loopCount = 0;
   private choiceCount = 0;
 
@@ -106,18 +114,35 @@ export class Trail {
     this.at = at;
   }
 
-  /** Follows something that can recurse, once for each kind of place and loop that it is reached from. */
-  once(owner: object, paths: readonly Path[], follow: () => void): void {
-    const seen = this.visited.get(owner) ?? new Set();
-    if (seen.size > MOST_PLACES || this.active.has(owner) || this.active.size > MOST_DEPTH) return;
-    const endings = paths.map((path) => pathKey(path.slice(-TELLING_LEVELS)));
-    const key = `${endings.join()} ${this.gathering} ${this.within[0]?.order}`;
-    if (seen.has(key)) return;
-    this.visited.set(owner, seen.add(key));
-    const { at } = this;
-    this.active.add(owner);
+  /** Follows something that may run many times over the same input. A second pass shows that its loops do. */
+  repeatedly(follow: () => void): void {
+    const { loopCount } = this;
     follow();
-    this.active.delete(owner);
+    if (this.loopCount === loopCount || this.isSecondPass) return;
+    this.isSecondPass = true;
+    follow();
+    this.isSecondPass = false;
+  }
+
+  /**
+   * Follows something that can recurse: once for each kind of place and loop that it is reached from, and a few times
+   * more for the very same context nodes, which it then reads again. `given` is where its parameters' nodes are.
+   */
+  visit(owner: object, context: readonly Path[], given: readonly Path[], follow: () => void): void {
+    if (this.active.length > MOST_DEPTH) return;
+    const visits = this.visits.get(owner) ?? new Map<string, Visit>();
+    const key = `${kindOf(context)} ${kindOf(given)} ${this.gathering} ${this.within[0]?.order}`;
+    const earlier = visits.get(key);
+    if (earlier === undefined) {
+      if (visits.size > MOST_PLACES || this.active.includes(owner)) return;
+      this.visits.set(owner, visits.set(key, { context, repeats: 0 }));
+    } else if (context.some((path, index) => path !== earlier.context[index]) || ++earlier.repeats > MOST_REPEATS) {
+      return;
+    }
+    const { at } = this;
+    this.active.push(owner);
+    follow();
+    this.active.pop();
     this.at = at;
   }
 }

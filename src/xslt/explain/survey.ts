@@ -5,7 +5,8 @@ import { ANY_NODE, candidates, subsumes } from "../analyze/node-tests.js";
 import { isSingle } from "../analyze/static-types.js";
 import { positionLimit } from "../analyze/steps.js";
 import { contains, replaceParts } from "../analyze/walk.js";
-import type { Expr, Focus, Instruction, InstructionOf, Mode, Pattern, Template, WithParam } from "../ir.js";
+import type { Expr, Focus, Instruction, InstructionOf, Mode, Pattern, Rule, Template, WithParam } from "../ir.js";
+import type { NodeTest } from "../types.js";
 import { ExpressionSurvey } from "./expressions.js";
 import { inHand, isSearch, type Path, type Place, stepFrom } from "./places.js";
 import { MOST_PLACES, Trail } from "./reads.js";
@@ -22,6 +23,8 @@ export function survey(analysis: Analysis): Trail {
 class InstructionSurvey {
   private readonly expressions: ExpressionSurvey;
   private focus: Focus;
+  /** The current template rule, and the mode that it was found in. */
+  private current: { readonly rule: Rule; readonly mode: Mode } | null = null;
 
   constructor(
     private readonly analysis: Analysis,
@@ -43,14 +46,22 @@ class InstructionSurvey {
           this.trail.at = rule.template.at;
           this.expressions.predicate({ focus, test: condition }, [inHand(matched)]);
         }
-        this.template(rule.template, [matched], given);
+        this.rule(rule, mode, [matched], given);
       });
     }
   }
 
+  private rule(rule: Rule, mode: Mode, paths: readonly Path[], given: Given): void {
+    const { current } = this;
+    this.current = { rule, mode };
+    this.template(rule.template, paths, given);
+    this.current = current;
+  }
+
   private template(template: Template, paths: readonly Path[], given: Given): void {
     const { trail, expressions } = this;
-    trail.once(template, paths, () =>
+    const passedPaths = given.flatMap(({ places }) => places.map(({ path }) => path));
+    trail.visit(template, paths, passedPaths, () =>
       this.focusing(template.focus, paths, () => {
         for (const { binding, select, at } of template.params) {
           trail.at = at;
@@ -101,11 +112,7 @@ class InstructionSurvey {
       case "callTemplate":
         return this.template(instruction.target, this.contextPaths, this.params(instruction.params));
       case "nextMatch":
-        // Which rule comes next is not followed, so assume the worst of the node.
-        for (const path of this.contextPaths) {
-          if (path.length > 1 || path[0]?.gap) this.trail.note("whole", inHand(path));
-        }
-        return;
+        return this.nextMatch(instruction);
       case "try":
         for (const { body } of [instruction, ...instruction.catches]) {
           this.trail.gathered("xsl:try must be able to take its output back", () => this.body(body));
@@ -132,26 +139,38 @@ class InstructionSurvey {
 
   private forEach(instruction: InstructionOf<"forEach" | "forEachGroup">): void {
     const { focus, body } = instruction;
-    const { paths } = this.expressions;
-    const places = this.loop(instruction, this.analysis.sizeUses.get(focus) ?? NO_SIZE, (path) => {
-      if (instruction.kind === "forEachGroup") paths.set(instruction.group, [path]);
-      this.focusing(focus, [path], () => this.body(body));
+    this.loop(instruction, this.analysis.sizeUses.get(focus) ?? NO_SIZE, (paths) => {
+      if (instruction.kind === "forEachGroup") this.expressions.paths.set(instruction.group, paths);
+      this.focusing(focus, paths, () => this.body(body));
     });
-    if (places.length > 0) return;
-    // A loop over other data can still read the input.
-    paths.set(focus, []);
-    this.body(body);
   }
 
   private applyTemplates(instruction: InstructionOf<"applyTemplates">): void {
     const { program, types, sizeUses } = this.analysis;
     const modes = instruction.mode === "current" ? [...program.modes.values()] : [instruction.mode];
-    const rules = modes.flatMap((mode) => candidates(mode, types.of(instruction.select).test));
+    const { test } = types.of(instruction.select);
+    const rules = modes.flatMap((mode) => candidates(mode, test));
     const sizeUse = Math.max(NO_SIZE, ...rules.map(({ template }) => sizeUses.get(template.focus) ?? NO_SIZE));
     const given = this.params(instruction.params);
-    this.loop(instruction, sizeUse, (path) => {
-      for (const mode of modes) this.applyRules(mode, path, given);
+    this.loop(instruction, sizeUse, (paths) => {
+      for (const mode of modes) this.apply(mode, test, paths, given);
     });
+  }
+
+  private nextMatch({ imports, params }: InstructionOf<"nextMatch">): void {
+    if (this.current === null) return;
+    const { rule, mode } = this.current;
+    const isImported = ({ precedence, template }: Rule) =>
+      template.builtIn || (precedence >= rule.lowestImport && precedence < rule.precedence);
+    const later = mode.rules.slice(mode.rules.indexOf(rule) + 1);
+    const rest = { name: mode.name, rules: imports ? later.filter(isImported) : later };
+    this.apply(rest, rule.pattern.test, this.contextPaths, this.params(params));
+  }
+
+  /** With no paths, the nodes are other data that passes `test`. */
+  private apply(mode: Mode, test: NodeTest, paths: readonly Path[], given: Given): void {
+    if (paths.length === 0) for (const rule of candidates(mode, test)) this.rule(rule, mode, paths, given);
+    for (const path of paths) this.applyRules(mode, path, given);
   }
 
   /** Writing a node is a loop over its content, which matters unless the search for the node has been noted already. */
@@ -161,7 +180,8 @@ class InstructionSurvey {
     if (loop === undefined || (this.trail.gathering !== null && isSingle(types.of(loop.select)))) {
       return this.parts(instruction);
     }
-    this.loop(instruction, NO_SIZE, (path) => {
+    this.loop(instruction, NO_SIZE, ([path]) => {
+      if (path === undefined) return;
       const { test, gap } = path.at(-1) ?? { test: ANY_NODE, gap: false };
       const matters = loop.route === null ? loop.select.kind !== "first" : gap;
       if (matters && test.kind !== "attribute") this.trail.note("loop", stepFrom(inHand(path), "child", ANY_NODE));
@@ -181,8 +201,8 @@ class InstructionSurvey {
     });
   }
 
-  /** Follows an instruction once for each place that it selects, and gives those places. */
-  private loop(instruction: Instruction, sizeUse: number, follow: (path: Path) => void): Place[] {
+  /** Follows an instruction with each path that it selects, or with none if it goes over other data. */
+  private loop(instruction: Instruction, sizeUse: number, follow: (paths: readonly Path[]) => void): void {
     const { trail } = this;
     const { select } = this.analysis.liveness.loops.get(instruction)!;
     const takesFew = this.takesFew(select);
@@ -191,11 +211,11 @@ class InstructionSurvey {
     for (const [index, place] of places.slice(0, MOST_PLACES).entries()) {
       const iterate = () => {
         if (sizeUse === LOOKS_AHEAD) trail.note("whole", inHand(place.path));
-        follow(place.path);
+        follow([place.path]);
       };
       trail.at = instruction.at;
       trail.choosing(instruction, index, () => {
-        if (!isSearch(place)) follow(place.path);
+        if (!isSearch(place)) follow([place.path]);
         else if (takesFew) {
           trail.note("first", place);
           iterate();
@@ -203,7 +223,10 @@ class InstructionSurvey {
           trail.inside(cause === null ? trail.note("loop", place) : trail.note("gather", place, { cause }), iterate);
       });
     }
-    return places;
+    if (places.length > 0) return;
+    // It can still read the input, through variables.
+    if (isSingle(this.analysis.types.of(select))) follow([]);
+    else trail.repeatedly(() => follow([]));
   }
 
   /** Whether a selection stops at a fixed position. */
