@@ -24,13 +24,7 @@ export function sourceFrame({ file, line }: Location): string {
     return "";
   }
   // An XPath in the config has the config's line, whose neighbours may hold passwords.
-  if (
-    !lines
-      .find((text) => text.trim() !== "")
-      ?.trimStart()
-      .startsWith("<")
-  )
-    return "";
+  if (!lines.join("").trimStart().startsWith("<")) return "";
   const width = String(line + 1).length;
   return [line - 1, line, line + 1]
     .filter((number) => number >= 1 && number <= lines.length && line <= lines.length)

@@ -5,7 +5,7 @@ const STATUSES = ["passed", "handed over", "not applicable", "wrong"];
 
 const count = (results, ...statuses) => results.filter(({ status }) => statuses.includes(status)).length;
 
-/** In Markdown, as the docs hold it. */
+/** In Markdown, with its columns lined up. */
 export function table(results) {
   const sets = [...new Set(results.map(({ set }) => set))];
   const row = (name, rows) => [name, ...STATUSES.map((status) => String(count(rows, status)))];

@@ -14,17 +14,12 @@ import {
 } from "../../xml/nodes.js";
 import type { Item } from "../values/items.js";
 import { fn } from "./define.js";
+import { ancestorsOf } from "./nodes.js";
 
 /** Makes the only child of a new document into a root. */
 export function detach(node: XmlNode): XmlNode {
   node.parent = null;
   return node;
-}
-
-export function ancestorsOf(node: XmlNode): XmlNode[] {
-  const ancestors: XmlNode[] = [];
-  for (let parent = node.parent; parent !== null; parent = parent.parent) ancestors.push(parent);
-  return ancestors;
 }
 
 /** Copies a node below shallow copies of `ancestors`, which are outermost first. */

@@ -5,10 +5,12 @@
  */
 import { XsltError } from "../errors.js";
 import type { ItemType, SequenceType } from "../types.js";
-import { remember } from "../values/collation.js";
+import { remember } from "../values/remember.js";
 import type { FunctionDefinition, Implementation } from "./definition.js";
 
 export const FUNCTION_NAMESPACE = "http://www.w3.org/2005/xpath-functions";
+/** For functions that instructions are lowered to. */
+export const INTERNAL_NAMESPACE = "urn:sluice:internal";
 
 type Traits = Pick<FunctionDefinition, "reads" | "fresh" | "dynamic">;
 

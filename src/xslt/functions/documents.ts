@@ -22,10 +22,9 @@ import { AnyUri } from "../values/identifiers.js";
 import type { Item } from "../values/items.js";
 import { itemString } from "../values/sequences.js";
 import { NOT_XML_CHARACTER, quote, trimSpace } from "../values/text.js";
-import { ancestorsOf } from "./copies.js";
 import { fn, optional, succeeds } from "./define.js";
 import type { CallSite, Dynamic } from "./definition.js";
-import { elementsById } from "./nodes.js";
+import { ancestorsOf, elementsById } from "./nodes.js";
 import { resolveUri } from "./uris.js";
 
 type Text = string | null;

@@ -22,8 +22,14 @@ import { AnyUri } from "../values/identifiers.js";
 import type { Atomic } from "../values/items.js";
 import { compatItemString } from "../values/sequences.js";
 import { splitOnSpace, trimSpace } from "../values/text.js";
-import { ancestorsOf } from "./copies.js";
 import { FUNCTION_NAMESPACE, fn, optional, SHALLOW } from "./define.js";
+
+/** The nearest first. */
+export function ancestorsOf(node: XmlNode): XmlNode[] {
+  const ancestors: XmlNode[] = [];
+  for (let parent = node.parent; parent !== null; parent = parent.parent) ancestors.push(parent);
+  return ancestors;
+}
 
 function lang(wanted: string | null, node: XmlNode): boolean {
   for (let at: XmlNode | null = node; at !== null; at = at.parent) {

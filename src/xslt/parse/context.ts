@@ -12,7 +12,7 @@ export interface FocusSource {
   last(): Expr;
 }
 
-export const focusSource = (focus: Focus): FocusSource => ({
+const focusSource = (focus: Focus): FocusSource => ({
   item: () => contextItem(focus),
   position: () => ({ kind: "position", focus }),
   last: () => ({ kind: "last", focus }),

@@ -1,6 +1,7 @@
 import { isNCName, type Scope, splitQName } from "../../xml/names.js";
 import { type Location, Unsupported, XsltError } from "../errors.js";
 import type { QName } from "../ir.js";
+import { splitOnSpace } from "../values/text.js";
 import { EXSLT_FUNCTIONS, expandedName, lexicalName, RESERVED_NAMESPACES, XSLT } from "./namespaces.js";
 import { findAttribute, type SourceAttribute, type SourceElement } from "./source.js";
 import { didYouMean } from "./suggest.js";
@@ -36,7 +37,7 @@ export const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
 ]);
 
 export const isWhitespace = (text: string): boolean => /^[ \t\r\n]*$/.test(text);
-export const words = (text = ""): string[] => text.split(/[ \t\r\n]+/).filter((word) => word !== "");
+export const words = (text = ""): string[] => splitOnSpace(text);
 export const isXslt = (node: StyleNode | undefined, local: string): boolean =>
   typeof node === "object" && node.local === local && node.uri === XSLT;
 

@@ -6,6 +6,7 @@ import { Context } from "./context.js";
 import { isWhitespace, isXslt, type Settings, StyleElement } from "./element.js";
 import { EXSLT_FUNCTIONS, XSLT } from "./namespaces.js";
 import { applySettings, INITIAL_SETTINGS } from "./settings.js";
+import { inFullForm } from "./simplified.js";
 import { findAttribute, type SourceElement, type SourceFiles } from "./source.js";
 import { isIncluded, resolveShadows, staticValue } from "./static.js";
 import { checkAttributes, checkContent, misplaced, UNSUPPORTED_ELEMENTS, VOCABULARY } from "./vocabulary.js";
@@ -52,9 +53,10 @@ export class Loader {
     return root;
   }
 
-  private includeModule(source: SourceElement, level: Level): StyleElement {
-    const isFull = source.uri === XSLT;
-    const root = this.start(isFull ? source : unsimplified(source), INITIAL_SETTINGS);
+  private includeModule(written: SourceElement, level: Level): StyleElement {
+    const source = inFullForm(written);
+    if (source.uri !== XSLT) throw notStylesheet(source);
+    const root = this.start(source, INITIAL_SETTINGS);
     if (root === undefined) {
       const empty = new StyleElement(source, INITIAL_SETTINGS);
       applySettings(empty);
@@ -64,7 +66,7 @@ export class Loader {
     root.required("version");
     root.choice("input-type-annotations", ["preserve", "strip", "unspecified"]);
     this.open.push(source.at.file);
-    for (const child of isFull ? source.children : unsimplified(source).children) {
+    for (const child of source.children) {
       if (typeof child !== "string") this.declare(child, root, level);
       else if (!isWhitespace(child) && !root.compat) {
         throw root.error("XTSE0120", `text stands between declarations: "${child.trim().slice(0, 40)}"`);
@@ -148,20 +150,8 @@ export class Loader {
   }
 }
 
-/** The full stylesheet that a simplified one stands for. */
-function unsimplified(source: SourceElement): SourceElement {
+function notStylesheet(source: SourceElement): Error {
   const element = new StyleElement(source, INITIAL_SETTINGS);
-  const version = element.attribute("version");
-  if (version === undefined) {
-    const hint = /^(stylesheet|transform)$/.test(source.local) ? `XSLT's namespace is ${XSLT}` : undefined;
-    throw element.error("XTSE0150", `${element.label} is not xsl:stylesheet, and has no xsl:version`, hint);
-  }
-  const wrap = (local: string, name: string, value: string, child: SourceElement): SourceElement => ({
-    ...source,
-    uri: XSLT,
-    local,
-    attributes: [{ prefix: "", uri: "", local: name, value }],
-    children: [child],
-  });
-  return wrap("stylesheet", "version", version, wrap("template", "match", "/", source));
+  const hint = /^(stylesheet|transform)$/.test(source.local) ? `XSLT's namespace is ${XSLT}` : undefined;
+  return element.error("XTSE0150", `${element.label} is not xsl:stylesheet, and has no xsl:version`, hint);
 }

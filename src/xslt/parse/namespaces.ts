@@ -1,7 +1,9 @@
+import { XML_NAMESPACE } from "../../xml/names.js";
 import { ERROR_NAMESPACE } from "../errors.js";
+import { FUNCTION_NAMESPACE } from "../functions/define.js";
 
 export const XSLT = "http://www.w3.org/1999/XSL/Transform";
-export const FUNCTIONS = "http://www.w3.org/2005/xpath-functions";
+export const FUNCTIONS = FUNCTION_NAMESPACE;
 export const SCHEMA = "http://www.w3.org/2001/XMLSchema";
 export const EXSLT_FUNCTIONS = "http://exslt.org/functions";
 
@@ -15,7 +17,7 @@ export const RESERVED_NAMESPACES: ReadonlySet<string> = new Set([
   SCHEMA,
   `${SCHEMA}-instance`,
   ERROR_NAMESPACE,
-  "http://www.w3.org/XML/1998/namespace",
+  XML_NAMESPACE,
 ]);
 
 /** `{uri}local`, or the local name alone. */

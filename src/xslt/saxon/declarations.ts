@@ -16,6 +16,12 @@ export const descendantsOrSelf = (element: SourceElement): SourceElement[] => [
   ...childElements(element).flatMap(descendantsOrSelf),
 ];
 
+/** A name that has not been checked. Its URI is undefined if its prefix is not declared. */
+export function splitName(name: string, element: SourceElement, defaultUri: string): [string | undefined, string] {
+  const [, uri, prefix, local] = /^(?:Q\{([^}]*)\}|([^:]*):)?(.*)$/s.exec(name)!;
+  return [uri?.trim() ?? (prefix === undefined ? defaultUri : element.namespaces.lookup(prefix)), local];
+}
+
 /** The place among `roots` of the module that an xsl:include or xsl:import names, or -1. */
 export function moduleNamedBy(element: SourceElement, roots: readonly SourceElement[]): number {
   const href = isXslt(element, "include") || isXslt(element, "import") ? attribute(element, "href") : undefined;
@@ -50,8 +56,8 @@ export function paramsOf(roots: readonly SourceElement[]): string[] {
     .flatMap(childElements)
     .filter((child) => isXslt(child, "param") && !isYes(attribute(child, "static")));
   const names = params.map((param) => {
-    const [, uri, prefix, local] = /^(?:Q\{([^}]*)\}|([^:]*):)?(.*)$/s.exec(attribute(param, "name") ?? "")!;
-    return expandedName({ uri: uri ?? (prefix ? (param.namespaces.lookup(prefix) ?? "") : ""), local });
+    const [uri = "", local] = splitName(attribute(param, "name") ?? "", param, "");
+    return expandedName({ uri, local });
   });
   return [...new Set(names)];
 }
@@ -70,7 +76,7 @@ export function outputOf(roots: readonly SourceElement[]): OutputSettings {
   } catch (error) {
     throw new XsltError("SESU0007", (error as Error).message, { at: giving("encoding")?.at });
   }
-  const escapesXml = (element: SourceElement) =>
+  const mayBreakXml = (element: SourceElement) =>
     isYes(attribute(element, "disable-output-escaping")) ||
     isXslt(element, "result-document") ||
     (isXslt(element, "output") &&
@@ -80,6 +86,6 @@ export function outputOf(roots: readonly SourceElement[]): OutputSettings {
     method,
     encoding,
     byteOrderMark: mark === undefined ? undefined : isYes(mark),
-    writesXml: (method ?? "xml") === "xml" && !roots.flatMap(descendantsOrSelf).some(escapesXml),
+    writesXml: (method ?? "xml") === "xml" && !roots.flatMap(descendantsOrSelf).some(mayBreakXml),
   };
 }

@@ -11,7 +11,6 @@ declare module "saxon-js" {
     transform(options: Record<string, unknown>, execution: "sync"): { principalResult: string | null };
     serialize(value: unknown, parameters: Record<string, unknown>): string;
     atom(value: string | number | boolean, type?: string): unknown;
-    setLogLevel(level: number): void;
     XPath: { evaluate(xpath: string, context: unknown, options?: Record<string, unknown>): unknown };
   };
   export default SaxonJS;

@@ -9,6 +9,7 @@ import { Scope, XML_NAMESPACE } from "../../xml/names.js";
 import { escapeAttribute, escapeText } from "../../xml/references.js";
 import type { Location } from "../errors.js";
 import { lexicalName, XSLT } from "../parse/namespaces.js";
+import { inFullForm } from "../parse/simplified.js";
 import type { SourceElement } from "../parse/source.js";
 import { moduleNamedBy } from "./declarations.js";
 import { LOCATION_MARK } from "./protocol.js";
@@ -16,23 +17,6 @@ import { LOCATION_MARK } from "./protocol.js";
 /** Without it, and even with a declaration, the compiler takes xsl:output's `encoding` for the file's. */
 const MARK = "\uFEFF";
 const VENDOR_NODE_SET = ["urn:schemas-microsoft-com:xslt", "http://xml.apache.org/xalan"];
-
-/** A simplified stylesheet's root is a literal element, which would copy an xml:base to the output. */
-function inFullForm(root: SourceElement): SourceElement {
-  const version = root.attributes.find(({ uri, local }) => uri === XSLT && local === "version");
-  if (root.uri === XSLT || version === undefined) return root;
-  const { prefix } = version;
-  const wrap = (local: string, name: string, value: string, child: SourceElement): SourceElement => ({
-    ...root,
-    prefix,
-    uri: XSLT,
-    local,
-    namespaces: Scope.of([[prefix, XSLT]]),
-    attributes: [{ prefix: "", uri: "", local: name, value }],
-    children: [child],
-  });
-  return wrap("stylesheet", "version", version.value, wrap("template", "match", "/", root));
-}
 
 function namespaceDeclarations(inner: Scope, outer: Scope): string {
   let text = "";
@@ -85,6 +69,7 @@ export function stage(roots: readonly SourceElement[], copyOf: (index: number) =
     return `${text}</${name}>`;
   }
 
+  // A simplified stylesheet's root is a literal element, which would copy its xml:base to the output.
   const modules = roots.map((root) => MARK + "\n".repeat(places.length - 2) + write(inFullForm(root), undefined));
   return { modules, places };
 }

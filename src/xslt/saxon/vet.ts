@@ -3,6 +3,7 @@ import { type Location, XsltError } from "../errors.js";
 import { FUNCTIONS, lexicalName, XSLT } from "../parse/namespaces.js";
 import { findAttribute, type SourceElement } from "../parse/source.js";
 import { splitValueTemplate, type Token, tokenize } from "../parse/xpath/tokens.js";
+import { splitName } from "./declarations.js";
 
 export interface Lookup {
   readonly kind: "document" | "text";
@@ -37,18 +38,13 @@ function refusal(construct: string, at: Location): XsltError {
   });
 }
 
-/** Undefined for a prefix that is not declared, which SaxonJS may have bound itself. */
-function splitFunctionName(name: string, element: SourceElement): [uri: string | undefined, local: string] {
-  const [, uri, prefix, local] = /^(?:Q\{([^}]*)\}|([^:]*):)?(.*)$/s.exec(name)!;
-  return [uri?.trim() ?? (prefix === undefined ? FUNCTIONS : element.namespaces.lookup(prefix)), local];
-}
-
 function vetCalls(tokens: Token[], element: SourceElement, { lookups, unconfined }: Reach): void {
   const { at, baseUri } = element;
   const symbol = (index: number) => (tokens[index]?.kind === "symbol" ? tokens[index].text : "");
   for (const [index, { kind, text: name }] of tokens.entries()) {
     if (kind !== "name" || symbol(index - 1) === "$" || !["(", "#"].includes(symbol(index + 1))) continue;
-    const [uri, local] = splitFunctionName(name, element);
+    const [uri, local] = splitName(name, element, FUNCTIONS);
+    // SaxonJS binds some prefixes itself.
     if (uri === undefined ? /^(ixsl|js|saxon):/.test(name) : OPEN_NAMESPACES.test(uri)) {
       unconfined.push(refusal(`${name}()`, at));
     }

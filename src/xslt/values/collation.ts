@@ -1,5 +1,6 @@
 /** Collations: code points, HTML's ASCII case-blind one, and the Unicode algorithm through Intl. */
 import { XsltError } from "../errors.js";
+import { remember } from "./remember.js";
 import { quote } from "./text.js";
 
 export type Collation = (a: string, b: string) => number;
@@ -18,17 +19,6 @@ export function compareCodepoints(a: string, b: string): number {
 }
 
 export const foldAscii = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-
-/** Keeps what `make` gave for the latest few keys. Keys may come from messages, so the table is bounded. */
-export function remember<Value>(table: Map<string, Value>, key: string, make: () => Value): Value {
-  let value = table.get(key);
-  if (value === undefined) {
-    value = make();
-    if (table.size >= 200) table.delete(table.keys().next().value!);
-    if (key.length <= 4096) table.set(key, value);
-  }
-  return value;
-}
 
 const collations = new Map<string, Collation>();
 

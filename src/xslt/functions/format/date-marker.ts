@@ -73,6 +73,11 @@ function readMarker(text: string): Marker {
 
 const isNameToken = (token: string) => token === "N" || token === "n" || token === "Nn";
 
+function inCase(name: string, token: string): string {
+  if (token === "N") return name.toUpperCase();
+  return token === "n" ? name.toLowerCase() : name[0].toUpperCase() + name.slice(1);
+}
+
 function nameWriter(
   { token, least = 0, most = Infinity }: Marker,
   names: readonly string[],
@@ -81,13 +86,7 @@ function nameWriter(
   const written = names.map((name) => {
     // Three letters are the usual abbreviation, where they are allowed.
     const short = name.length > most ? name.slice(0, Math.min(most, Math.max(3, least))) : name;
-    const cased =
-      token === "N"
-        ? short.toUpperCase()
-        : token === "n"
-          ? short.toLowerCase()
-          : short[0].toUpperCase() + short.slice(1);
-    return cased.padEnd(least);
+    return inCase(short, token).padEnd(least);
   });
   return (value) => written[index(value)];
 }
@@ -120,6 +119,7 @@ function fractionWriter({ token, least = 1, most }: Marker): DateWriter {
     writeDigits(fraction.slice(0, longest).replace(/0+$/, "").padEnd(shortest, "0"), pattern.zero, grouping, true);
 }
 
+const OFFSET = /^#?(\p{Nd}+)(?:([^\p{L}\p{N}])(\p{Nd}+))?$/u;
 const MILITARY_ZONES = "YXWVUTSRQPONZABCDEFGHIKLM";
 
 function timezoneWriter({ component, token, modifier, most = Infinity }: Marker): DateWriter {
@@ -127,12 +127,7 @@ function timezoneWriter({ component, token, modifier, most = Infinity }: Marker)
     return ({ timezone }) =>
       timezone === null ? "J" : (MILITARY_ZONES[timezone / 60 + 12] ?? timezoneString(timezone));
   }
-  const [, hourDigits, separator, minuteDigits] = /^#?(\p{Nd}+)(?:([^\p{L}\p{N}])(\p{Nd}+))?$/u.exec(token) ?? [
-    "",
-    "01",
-    ":",
-    "01",
-  ];
+  const [, hourDigits, separator, minuteDigits] = OFFSET.exec(token) ?? OFFSET.exec(DEFAULT_TOKENS.Z)!;
   const width = [...hourDigits].length;
   const zero = zeroOf([...hourDigits][0]);
   const joined = minuteDigits === undefined && width > 2;
@@ -142,11 +137,8 @@ function timezoneWriter({ component, token, modifier, most = Infinity }: Marker)
     if (timezone === 0 && modifier.endsWith("t")) return "Z";
     const hours = String(Math.floor(Math.abs(timezone) / 60)).padStart(joined ? width - 2 : width, "0");
     const minutes = Math.abs(timezone) % 60;
-    const tail = joined
-      ? twoDigits(minutes)
-      : (separator && most >= 6) || minutes > 0
-        ? (separator ?? ":") + twoDigits(minutes)
-        : "";
+    const hasMinutes = joined || minutes > 0 || (separator !== undefined && most >= 6);
+    const tail = hasMinutes ? (joined ? "" : (separator ?? ":")) + twoDigits(minutes) : "";
     return `${component === "z" ? "GMT" : ""}${timezone < 0 ? "-" : "+"}${inFamily(hours + tail, zero)}`;
   };
 }

@@ -59,12 +59,8 @@ function placeShifter(place: string): (value: DateTime) => DateTime {
   }
   return (value) => {
     if (value.timezone === null || Math.abs(value.year) > 9999) return value;
-    const [, sign, hours, minutes] = /GMT([-+])(\d+):(\d+)/.exec(format.format(value.instant * 1000)) ?? [
-      "",
-      "+",
-      0,
-      0,
-    ];
+    const offset = /GMT([-+])(\d+):(\d+)/.exec(format.format(value.instant * 1000));
+    const [, sign = "+", hours = 0, minutes = 0] = offset ?? [];
     return value.inTimezone(Number(`${sign}${Number(hours) * 60 + Number(minutes)}`));
   };
 }

@@ -6,7 +6,7 @@ import type { Item } from "../../values/items.js";
 import { compatString } from "../../values/numbers.js";
 import { compatItemNumber, itemNumber, itemString } from "../../values/sequences.js";
 import { quote, splitOnSpace } from "../../values/text.js";
-import { inNamespace, prepared } from "../define.js";
+import { INTERNAL_NAMESPACE, inNamespace, prepared } from "../define.js";
 import { everyGroup, type Grouping } from "./digits.js";
 import { digitNumbering, letterNumbering, type Numbering, PLAIN_DIGITS, readDigitPattern } from "./integer.js";
 
@@ -51,11 +51,12 @@ function readStarts(startAt: Option): bigint[] {
   throw new XsltError("XTDE0030", `start-at must be a list of integers, not ${quote(startAt!)}`);
 }
 
-export const FORMAT_NUMBER_LIST = inNamespace("urn:sluice:internal").bound(
+export const FORMAT_NUMBER_LIST = inNamespace(INTERNAL_NAMESPACE).bound(
   "format-numbers(item*, string?, string?, string?, string?, string?, string?, string?) string",
   ({ compat }) => {
     const formats = prepared(readFormat);
     return (items: Item[], ...options: Option[]) => {
+      // The option left out is letter-value, which changes none of the numberings that there are.
       const [format, lang, , separator, size, ordinal, startAt] = options;
       // 1.0 processors write no punctuation either when nothing was counted.
       if (compat && items.length === 0) return "";

@@ -4,7 +4,7 @@ import { quote } from "../../values/text.js";
 import type { DecimalFormat } from "../definition.js";
 import { everyGroup, type Grouping, groupingOf } from "./digits.js";
 
-const DEFAULT_SYMBOLS = {
+export const DEFAULT_SYMBOLS = {
   "decimal-separator": ".",
   "grouping-separator": ",",
   "exponent-separator": "e",
@@ -18,7 +18,7 @@ const DEFAULT_SYMBOLS = {
   NaN: "NaN",
 };
 
-export type Symbols = typeof DEFAULT_SYMBOLS;
+type Symbols = typeof DEFAULT_SYMBOLS;
 
 export interface SubPicture {
   readonly prefix: string;

@@ -1,25 +1,18 @@
+import { isDigit, zeroOf } from "../../functions/format/digits.js";
+import { DEFAULT_SYMBOLS } from "../../functions/format/number-picture.js";
 import type { Compilation } from "../compilation.js";
 import type { StyleElement } from "../element.js";
 import type { Declaration } from "../load.js";
 import { byName, giverOf } from "./precedence.js";
 
-/** The characters that have a meaning in a picture, with their defaults. */
-const PICTURE_CHARACTERS: Record<string, string> = {
-  "decimal-separator": ".",
-  "grouping-separator": ",",
-  "exponent-separator": "e",
-  percent: "%",
-  "per-mille": "‰",
-  "zero-digit": "0",
-  digit: "#",
-  "pattern-separator": ";",
-};
 const STRINGS = ["infinity", "NaN"];
+/** The symbols that have a meaning in a picture. */
+const IN_PICTURES = Object.keys(DEFAULT_SYMBOLS).filter((name) => name !== "minus-sign" && !STRINGS.includes(name));
 
 export function declareDecimalFormats(declarations: Declaration[], compilation: Compilation): void {
   for (const [name, parts] of byName(declarations)) {
     const format: Record<string, string> = {};
-    for (const attribute of [...Object.keys(PICTURE_CHARACTERS), "minus-sign", ...STRINGS]) {
+    for (const attribute of Object.keys(DEFAULT_SYMBOLS)) {
       const giver = giverOf(parts, attribute, "XTSE1290");
       if (giver === undefined) continue;
       format[attribute] = giver.required(attribute);
@@ -28,19 +21,18 @@ export function declareDecimalFormats(declarations: Declaration[], compilation: 
       }
     }
     const { element } = parts.at(-1)!;
-    if (!element.compat) checkCharacters({ ...PICTURE_CHARACTERS, ...format }, element);
+    if (!element.compat) checkCharacters({ ...DEFAULT_SYMBOLS, ...format }, element);
     compilation.decimalFormats.set(name, format);
   }
 }
 
 function checkCharacters(format: Record<string, string>, element: StyleElement): void {
-  const zero = format["zero-digit"].codePointAt(0)!;
-  const isDigit = (code: number) => /\p{Nd}/u.test(String.fromCodePoint(code));
-  // Unicode's digits come in runs of ten that start at a zero, and some runs adjoin.
-  let start = zero;
-  while (isDigit(start - 1)) start--;
-  if (!isDigit(zero) || (zero - start) % 10 !== 0) throw element.error("XTSE1295", '"zero-digit" must be a digit zero');
-  const characters = Object.keys(PICTURE_CHARACTERS).map((attribute) => format[attribute]);
+  const zeroDigit = format["zero-digit"];
+  const zero = zeroDigit.codePointAt(0)!;
+  if (!isDigit(zeroDigit) || zeroOf(zeroDigit) !== zero) {
+    throw element.error("XTSE1295", '"zero-digit" must be a digit zero');
+  }
+  const characters = IN_PICTURES.map((attribute) => format[attribute]);
   for (let digit = 1; digit < 10; digit++) characters.push(String.fromCodePoint(zero + digit));
   const repeated = characters.find((character, index) => characters.indexOf(character) < index);
   if (repeated !== undefined) {

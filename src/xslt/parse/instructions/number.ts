@@ -1,3 +1,4 @@
+import { INTERNAL_NAMESPACE } from "../../functions/define.js";
 import type { Expr, Instruction } from "../../ir.js";
 import { convert, literal, ONE_NODE, sequence } from "../build.js";
 import type { Context } from "../context.js";
@@ -32,7 +33,7 @@ export function number(context: Context): Instruction {
   return {
     kind: "text",
     at: element.at,
-    value: builtIn("format-numbers", args, context, "urn:sluice:internal"),
+    value: builtIn("format-numbers", args, context, INTERNAL_NAMESPACE),
     raw: false,
   };
 }

@@ -4,6 +4,7 @@ import type { Expr, QName } from "../../ir.js";
 import { atomicType, convert, fail, join, literal, newFocus, ONE_NODE, stringOf } from "../build.js";
 import type { DeclaredFunction } from "../compilation.js";
 import type { Context, Implicit } from "../context.js";
+import { words } from "../element.js";
 import { expandedName, FUNCTIONS, lexicalName, RESERVED_NAMESPACES, SCHEMA } from "../namespaces.js";
 import { didYouMean } from "../suggest.js";
 import { checkCollation } from "../value-templates.js";
@@ -28,10 +29,8 @@ const INTRINSICS = new Map<string, (args: Expr[], context: Context) => Expr>([
 ]);
 
 /** The functions whose last argument is a collation. */
-const COLLATED = new Set(
-  "compare#3 contains#3 starts-with#3 ends-with#3 substring-before#3 substring-after#3 index-of#3 deep-equal#3 \
-distinct-values#2 min#2 max#2 contains-token#3 sort#2".split(" "),
-);
+const COLLATED = words(`compare#3 contains#3 starts-with#3 ends-with#3 substring-before#3 substring-after#3 index-of#3
+  deep-equal#3 distinct-values#2 min#2 max#2 contains-token#3 sort#2`);
 const FILE_READERS = ["document", "doc", "doc-available", "unparsed-text", "unparsed-text-lines"];
 
 export function lowerCall({ name, args: written }: Call, context: Context): Expr {
@@ -46,7 +45,7 @@ export function lowerCall({ name, args: written }: Call, context: Context): Expr
       throw element.unsupported("base-uri() with xml:base in the stylesheet");
     const named = signature === "doc#1" || signature === "document#1" ? documentNamed(args[0]) : undefined;
     if (named !== undefined) return named;
-    if (COLLATED.has(signature)) checkCollation(args.at(-1)!, context);
+    if (COLLATED.includes(signature)) checkCollation(args.at(-1)!, context);
     if (FILE_READERS.includes(name.local) && args.length === 1) noteFile(args[0], context);
   }
   if (name.uri === SCHEMA && args.length === 1 && hasConstructor(name.local)) {

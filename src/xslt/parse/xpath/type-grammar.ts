@@ -140,9 +140,7 @@ function itemType(cursor: Cursor): ItemType {
   const name = typeName(cursor);
   if (name.uri === SCHEMA) {
     if (name.local === "error" || name.local === "NOTATION") throw cursor.element.unsupported(`xs:${name.local}`);
-    if (isAtomicType(name.local) || name.local === "anyAtomicType" || name.local === "numeric") {
-      return { kind: "atomic", name: name.local };
-    }
+    if (isAtomicType(name.local)) return { kind: "atomic", name: name.local };
   }
   throw unknownType(cursor.element, name, "XPST0051");
 }
