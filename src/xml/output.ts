@@ -53,6 +53,9 @@ function allocate(size: number): { bytes: Buffer; view: DataView } {
 
 const RELEASED = allocate(SLACK);
 
+/** At an `&` in checked input: whether it is `&amp;`, `&lt;` or `&gt;`. */
+const isOwnReference = (data: Buffer, at: number): boolean => data[at + 2] === 0x6d || data[at + 2] === 0x74;
+
 export function checkCharacters(text: string): string {
   const illegal = ILLEGAL.exec(text);
   return illegal === null ? text : refuse(illegal[0].codePointAt(0)!);
@@ -112,14 +115,15 @@ export class Output {
     this.position = position;
   }
 
-  /** Copies checked input into an attribute's value, or writes nothing and gives false if it needs escaping. */
-  valueRange(data: Buffer, start: number, end: number): boolean {
+  /** Copies checked input that is escaped just as `text` or `value` would do it. Otherwise writes nothing, and gives false. */
+  escapedRange(data: Buffer, start: number, end: number, inValue: boolean): boolean {
     if (this.position + (end - start) > this.limit) this.grow(end - start);
+    const plain = inValue ? PLAIN_IN_VALUE : PLAIN_IN_TEXT;
     const bytes = this.bytes;
     let position = this.position;
     for (let at = start; at < end; at++) {
       const byte = data[at];
-      if (PLAIN_IN_VALUE[byte] === 0) return false;
+      if (plain[byte] === 0 && !(byte === 0x26 && isOwnReference(data, at))) return false;
       bytes[position++] = byte;
     }
     this.position = position;

@@ -10,7 +10,7 @@ import { attributeName, copyNode, elementScope, type Receiver, withNamespace } f
 import { escapeAttribute } from "./references.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
-const { ESCAPED, ownValue } = nodes;
+const { ATTRIBUTE, ESCAPED, ownValue } = nodes;
 
 /** An element's tags, when it is written in `outer` with `namespaces`. */
 export class Tags {
@@ -168,7 +168,7 @@ export class Writer implements Serializer {
     if (this.state !== IN_TAG) return false;
     this.startAttribute(name);
     const data = node.data;
-    if (typeof data === "string" || node.flags & ESCAPED || !this.output.valueRange(data, node.start, node.end)) {
+    if (typeof data === "string" || !this.output.escapedRange(data, node.start, node.end, true)) {
       this.output.value(ownValue(node));
     }
     this.endAttribute();
@@ -222,10 +222,13 @@ export class Writer implements Serializer {
 
   textOf(node: XmlNode): void {
     const data = node.data;
-    if (typeof data === "string" || node.flags & ESCAPED || this.depth === 0) this.text(ownValue(node));
+    if (typeof data === "string" || this.depth === 0) this.text(ownValue(node));
     else if (node.end > node.start) {
+      const output = this.output;
       this.startContent();
-      this.output.range(data, node.start, node.end);
+      if ((node.flags & ESCAPED) === 0) output.range(data, node.start, node.end);
+      else if (node.kind === ATTRIBUTE || !output.escapedRange(data, node.start, node.end, false))
+        output.text(ownValue(node));
     }
   }
 

@@ -43,6 +43,18 @@ export function convertedItems(unit: Unit, items: Code, type: SequenceType, erro
   return reheld(unit.hold(js`convert(${items}, ${unit.constant(type)}, ${error}, ${compat})`), ANY, declaredType(type));
 }
 
+/** The position and length of a call to substring(), if they are whole literals that need no clamping. */
+export function constantSlice(expr: ExprOf<"call">): [position: number, length: number] | null {
+  if (!isCall(expr, "substring")) return null;
+  const [position, length = Infinity] = expr.args
+    .slice(1)
+    .map((arg) =>
+      arg.kind === "literal" && ["number", "bigint"].includes(typeof arg.value) ? Number(arg.value) : Number.NaN,
+    );
+  const whole = Number.isInteger(position) && Math.floor(length) === length;
+  return whole && position >= 1 && length >= 0 ? [position, length] : null;
+}
+
 /** Functions that are no more than an operator on their argument's representation. */
 function inline(unit: Unit, expr: ExprOf<"call">): Code | null {
   const { args, site } = expr;
@@ -56,16 +68,10 @@ function inline(unit: Unit, expr: ExprOf<"call">): Code | null {
       args.map((arg) => unit.hold(string(unit, arg, site.compat))),
       js` + `,
     )})`;
-  if (isCall(expr, "substring") && unit.type(operand).item === "node") {
-    const [position, length = Infinity] = args
-      .slice(1)
-      .map((arg) =>
-        arg.kind === "literal" && ["number", "bigint"].includes(typeof arg.value) ? Number(arg.value) : Number.NaN,
-      );
-    if (Number.isInteger(position) && position >= 1 && Math.floor(length) === length && length >= 0) {
-      const item = single(unit, operand, site.compat ? null : "XPTY0004");
-      return orElse(item, js`""`, js`nodeSubstring(${item.code}, ${position}, ${length})`);
-    }
+  const slice = constantSlice(expr);
+  if (slice !== null && unit.type(operand).item === "node") {
+    const item = single(unit, operand, site.compat ? null : "XPTY0004");
+    return orElse(item, js`""`, js`nodeSubstring(${item.code}, ${slice})`);
   }
   if (isCall(expr, "exists", "empty")) {
     const exists = expr.definition.local === "exists";

@@ -2,10 +2,11 @@
 import { Scope } from "../../xml/names.js";
 import { DOCUMENT, ELEMENT, LARGE, OPEN } from "../../xml/nodes.js";
 import { isCall } from "../analyze/simplify.js";
-import { isSingle, mayBeNode } from "../analyze/static-types.js";
+import { mayBeNode } from "../analyze/static-types.js";
 import type { ComputedName, Expr, Instruction, InstructionOf, QName } from "../ir.js";
 import { NameMaker } from "../runtime/names.js";
 import { type Code, js } from "./code.js";
+import { drafted, nodeBehind } from "./drafts.js";
 import { reference } from "./expressions.js";
 import { applyTemplates, callTemplate, nextMatch } from "./invocations.js";
 import { boxed } from "./items.js";
@@ -23,12 +24,6 @@ export function instructions(unit: Unit, body: readonly Instruction[], tail = fa
 const isConstant = (each: Instruction): boolean =>
   each.kind === "element" ? !("lexical" in each.name) : each.kind === "text" && each.value.kind === "literal";
 
-/** The node whose string value an expression is, if it is no more than that. */
-function nodeBehind(unit: Unit, expr: Expr): Expr | null {
-  const operand = expr.kind === "join" ? expr.operand : null;
-  return operand !== null && unit.type(operand).item === "node" && isSingle(unit.type(operand)) ? operand : null;
-}
-
 function instruction(unit: Unit, each: Instruction, tail: boolean): void {
   const { out, focus } = unit.frame;
   if (unit.tracing || !isConstant(each)) unit.locate(each);
@@ -41,15 +36,8 @@ function instruction(unit: Unit, each: Instruction, tail: boolean): void {
       unit.emit(js`${out}.startElement(${nameOf(unit, each)}, ${unit.constant(each.namespaces)});`);
       unit.block(js``, () => instructions(unit, each.body));
       return unit.emit(js`${out}.endElement();`);
-    case "attribute": {
-      const name = nameOf(unit, each);
-      const node = unit.frame.resumable ? null : nodeBehind(unit, each.value);
-      const write =
-        node === null
-          ? js`${out}.attribute(${name}, ${text(each.value)})`
-          : js`writeAttribute(${name}, ${value(unit, node)}, ${out})`;
-      return unit.emit(each.lenient ? js`${write};` : js`if (!${write}) misplaced();`);
-    }
+    case "attribute":
+      return writeAttribute(unit, each);
     case "comment":
       return unit.emit(js`${out}.comment(commentText(${text(each.value)}));`);
     case "pi":
@@ -132,10 +120,24 @@ function renamed(unit: Unit, { lexical, namespace }: ComputedName): Expr | null 
   return byName(lexical) && (namespace === null || byName(namespace)) ? (sources[0] ?? null) : null;
 }
 
+function writeAttribute(unit: Unit, each: InstructionOf<"attribute">): void {
+  const { out, resumable } = unit.frame;
+  const name = nameOf(unit, each);
+  const source = nodeBehind(unit, each.value);
+  const node = resumable ? null : source === null ? drafted(unit, each.value) : value(unit, source);
+  const write =
+    node === null
+      ? js`${out}.attribute(${name}, ${settled(unit, each, [each.value], () => string(unit, each.value))})`
+      : js`writeAttribute(${name}, ${node}, ${out})`;
+  unit.emit(each.lenient ? js`${write};` : js`if (!${write}) misplaced();`);
+}
+
 function writeText(unit: Unit, each: InstructionOf<"text">): void {
   const { out, resumable } = unit.frame;
   const node = each.raw ? null : nodeBehind(unit, each.value);
-  if (node === null) {
+  const draft = node !== null || each.raw || resumable ? null : drafted(unit, each.value);
+  if (draft !== null) unit.emit(js`writeText(${draft}, ${out});`);
+  else if (node === null) {
     const text = settled(unit, each, [each.value], () => string(unit, each.value));
     unit.emit(each.raw ? js`${out}.raw(${text});` : js`${out}.text(${text});`);
   } else if (resumable) streamed(unit, each, js`writingText(M, ${out})`, false);

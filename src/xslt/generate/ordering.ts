@@ -11,7 +11,7 @@ import { all, eachOf, optionalString, orElse, single, truth } from "./values.js"
 
 /** `itemOf` gives the context item for each of the things being sorted, and may bind more. */
 export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], itemOf: (thing: Code) => Code): Code {
-  const comparers = keys.map(({ focus, select, compat, order, dataType, caseOrder, lang, collation }) => {
+  const ranks = keys.map(({ focus, select, compat, order, dataType, caseOrder, lang, collation }) => {
     const values = unit.copy(js`[]`);
     eachOf(unit, things, (thing, position, size) => {
       unit.spend();
@@ -29,7 +29,7 @@ export function sortedBy(unit: Unit, things: Code, keys: readonly SortKey[], ite
     const options = [order, dataType, caseOrder, lang, collation].map((option) => optionalString(unit, option));
     return unit.copy(js`sortKey(${values}, ${compat}, ${options})`);
   });
-  return unit.copy(js`sorted(${things}, [${comparers}])`);
+  return unit.copy(js`sorted(${things}, [${ranks}])`);
 }
 
 export const sort = (unit: Unit, { operand, keys }: ExprOf<"sort">): Code =>

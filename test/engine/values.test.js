@@ -1,0 +1,65 @@
+// Values that are written straight from the input's bytes, and sorting by ranks, beside the same worked out in JavaScript.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { attributeValue, childElements, stringValue } from "../../src/xml/nodes.js";
+import { parseXml } from "../../src/xml/reader.js";
+import { feed, sheet } from "./support.js";
+
+const markup = fc
+  .array(
+    fc.constantFrom(
+      ..."ab  >\t\n\ré東😀",
+      "&amp;",
+      "&lt;",
+      "&gt;",
+      "&apos;",
+      "&quot;",
+      "&#13;",
+      "&#32;",
+      "x".repeat(100),
+    ),
+    { maxLength: 6 },
+  )
+  .map((pieces) => pieces.join(""));
+const normalized = (text) => text.replace(/[ \t\r\n]+/g, " ").replace(/^ | $/g, "");
+const slice = (text, start, end) => [...text].slice(start, end).join("");
+
+test.each([
+  ["t", (t) => t],
+  ["@a", (_, a) => a],
+  ["concat(t, '/', @a, absent)", (t, a) => `${t}/${a}`],
+  ["concat('é&lt;', @a, 1.5, t)", (t, a) => `é<${a}1.5${t}`],
+  ["concat(normalize-space(t), normalize-space(@a))", (t, a) => normalized(t) + normalized(a)],
+  ["concat(substring(t, 2, 3), substring(@a, 3))", (t, a) => slice(t, 1, 4) + slice(a, 2)],
+  ["substring(t, 1, 0)", () => ""],
+])("%s is written as its string is", async (select, expected) => {
+  const written = `<e a="{${select}}"><xsl:value-of select="${select}"/></e>`;
+  const compiled = sheet(
+    `<xsl:template match="r"><o>${written}<xsl:variable name="v">${written}</xsl:variable><xsl:copy-of select="$v"/></o></xsl:template>`,
+  );
+  const property = fc.asyncProperty(markup, markup, fc.constantFrom("", '"', "<b>c</b>"), async (t, a, more) => {
+    const input = `<r a="${a}"><t>${t}${more}</t></r>`;
+    const source = parseXml(input).first;
+    const value = expected(stringValue(source), attributeValue(source, "", "a"));
+    const { text } = await feed(compiled, input);
+    const values = childElements(parseXml(text).first).flatMap((e) => [attributeValue(e, "", "a"), stringValue(e)]);
+    expect(values).toEqual([value, value, value, value]);
+    expect((await feed(compiled, input, 1, { release: "always" })).text).toBe(text);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test("sorting is stable, by several keys in either direction, with NaN first", async () => {
+  const compiled = sheet(`<xsl:template match="r"><xsl:for-each select="e">
+    <xsl:sort select="@t" order="descending"/><xsl:sort select="@n" data-type="number"/>
+    <xsl:value-of select="concat(@i, ' ')"/></xsl:for-each></xsl:template>`);
+  const texts = ["", "a", "b", "\ufffd", "😀"];
+  const numbers = ["x", "-1", "0", "-0", "2", "2.0", "10"];
+  const rank = (number) => (number === "x" ? -2 : Number(number));
+  const property = fc.asyncProperty(fc.array(fc.tuple(fc.nat(4), fc.constantFrom(...numbers))), async (rows) => {
+    const input = rows.map(([t, n], i) => `<e t="${texts[t]}" n="${n}" i="${i}"/>`).join("");
+    const order = [...rows.keys()].sort((a, b) => rows[b][0] - rows[a][0] || rank(rows[a][1]) - rank(rows[b][1]));
+    expect((await feed(compiled, `<r>${input}</r>`)).text).toBe(order.map((i) => `${i} `).join(""));
+  });
+  await fc.assert(property, { seed: 2, numRuns: 200 });
+});
