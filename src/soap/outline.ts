@@ -6,6 +6,8 @@ import { checkTrailer } from "./head.js";
 import type { SoapVersion } from "./versions.js";
 
 const TEXT_PIECE = 8192;
+/** The Body's children. */
+const DEEPEST_WATCHED = 3;
 
 /** Checks a message that no stylesheet reads, building nothing. */
 abstract class Outline extends Scanner {
@@ -13,6 +15,7 @@ abstract class Outline extends Scanner {
 
   constructor(options: InputOptions) {
     super(options, TEXT_PIECE);
+    this.leavesFrom = DEEPEST_WATCHED;
   }
 
   /** How many bytes have been checked. The rest are an unfinished token. */
@@ -23,6 +26,10 @@ abstract class Outline extends Scanner {
   override write(chunk: Buffer): void {
     this.taken += chunk.length;
     super.write(chunk);
+  }
+
+  protected override leaf(): boolean {
+    return true;
   }
 
   protected override text(_start: number, _end: number, _flags: number): void {}
@@ -50,7 +57,7 @@ export class EnvelopeOutline extends Outline {
   }
 
   protected override startElement(name: Name): void {
-    if (this.depth > 3) return;
+    if (this.depth > DEEPEST_WATCHED) return;
     if (this.depth === 3) {
       if (this.inBody) this.closing = Number.POSITIVE_INFINITY;
     } else if (this.bodyEnd !== Number.POSITIVE_INFINITY) {
@@ -60,7 +67,7 @@ export class EnvelopeOutline extends Outline {
   }
 
   protected override endElement(start: number): void {
-    if (this.depth > 3) return;
+    if (this.depth > DEEPEST_WATCHED) return;
     const offset = this.base + start;
     if (this.depth === 1) this.envelopeEnd = offset;
     if (!this.inBody) return;

@@ -5,22 +5,55 @@ import { LimitError } from "./errors.js";
 import { type Name, type Scope, XML_NAMESPACE, XMLNS_NAMESPACE } from "./names.js";
 import * as nodes from "./nodes.js";
 import { decodeRange } from "./references.js";
-import type { Spelling } from "./spellings.js";
+import type { Shape, Spelling } from "./spellings.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { AMPERSAND, GREATER, IN_VALUE, INCOMPLETE, isCharacterAt, LESS, SLASH, SPACE, STOP } = characters;
 const { ESCAPED, WIDE } = nodes;
 
+const EQUALS = 0x3d;
+const QUOTE = 0x22;
+const APOSTROPHE = 0x27;
+/** More attributes than this are checked for repeats with a set, and are not remembered as a shape. */
+const FEW = 12;
+
 export class Attributes {
-  readonly names: Name[] = [];
+  names: readonly Name[] = [];
+  count = 0;
   /** For each: the start and end of its value in the chunk, and its flags. */
   readonly ranges: number[] = [];
   /** Some are namespace declarations, which `declare` must take out before `resolve`. */
   declares = false;
   private readonly spellings: Spelling[] = [];
-  private count = 0;
+  private readonly resolved: Name[] = [];
 
   constructor(private readonly chunk: Chunk) {}
+
+  /** `read` and `resolve` in one, for the first few of a shape's attributes, written in the usual way. Otherwise 0. */
+  readExpected(data: Buffer, start: number, end: number, { spellings, names }: Shape): number {
+    const { ranges, chunk } = this;
+    const most = Math.min(spellings.length, chunk.limits.attributes);
+    let at = start;
+    let count = 0;
+    for (; count < most && data[at] === 0x20; count++) {
+      const spelling = spellings[count];
+      const value = at + spelling.length + 3;
+      if (value + 1 >= end || data[value - 2] !== EQUALS || data[value - 1] !== QUOTE) return 0;
+      if (!spelling.standsAt(chunk.view, at + 1) || spelling.length > chunk.limits.nameLength) return 0;
+      let flags = 0;
+      at = value;
+      for (let kind = 0; at < end && ((kind = IN_VALUE[data[at]]) & STOP) === 0; at++) flags |= kind;
+      if (at + 2 >= end || data[at] !== QUOTE) return 0;
+      ranges[3 * count] = value;
+      ranges[3 * count + 1] = at++;
+      ranges[3 * count + 2] = flags & (ESCAPED | WIDE);
+    }
+    if (data[at] === SLASH && at + 1 < end) at++;
+    if (data[at] !== GREATER) return 0;
+    this.names = names;
+    this.count = count;
+    return at;
+  }
 
   /** Reads up to the tag's `>`, and gives its position. */
   read(data: Buffer, start: number, end: number, element: Spelling): number {
@@ -47,11 +80,11 @@ export class Attributes {
       at += spelling.length;
       while (at < end && SPACE[data[at]]) at++;
       if (at === end) return INCOMPLETE;
-      if (data[at++] !== 0x3d) this.chunk.fail(`the attribute ${shorten(spelling.text)} has no value`, at - 1);
+      if (data[at++] !== EQUALS) this.chunk.fail(`the attribute ${shorten(spelling.text)} has no value`, at - 1);
       while (at < end && SPACE[data[at]]) at++;
       if (at === end) return INCOMPLETE;
       const quote = data[at++];
-      if (quote !== 0x22 && quote !== 0x27) this.chunk.fail("an attribute's value is not in quotes", at - 1);
+      if (quote !== QUOTE && quote !== APOSTROPHE) this.chunk.fail("an attribute's value is not in quotes", at - 1);
       const value = at;
       let flags = 0;
       for (; ; at++) {
@@ -65,10 +98,10 @@ export class Attributes {
           at = this.chunk.reference(data, at, end) - 1;
           if (at < 0) return INCOMPLETE;
           flags |= ESCAPED;
-        } else if (byte === 0x22) flags |= ESCAPED;
+        } else if (byte === QUOTE) flags |= ESCAPED;
         else if (byte === LESS) this.chunk.fail("an attribute's value holds <", at);
         else if (isCharacterAt(data, at)) flags |= WIDE;
-        else if (byte !== 0x27) this.chunk.fail("a character is not allowed in XML", at);
+        else if (byte !== APOSTROPHE) this.chunk.fail("a character is not allowed in XML", at);
       }
       if (spelling.declares !== null) this.declares = true;
       this.spellings[count] = spelling;
@@ -126,9 +159,9 @@ export class Attributes {
     return scope;
   }
 
-  resolve(scope: Scope, tag: number): number {
-    const { count, names } = this;
-    const seen = count > 12 ? new Set<string>() : null;
+  resolve(scope: Scope, tag: number, element: Spelling): void {
+    const { count, resolved: names } = this;
+    const seen = count > FEW ? new Set<string>() : null;
     for (let index = 0; index < count; index++) {
       const spelling = this.spellings[index];
       const name = spelling.asAttribute(scope) ?? this.chunk.undeclared(spelling, tag);
@@ -138,6 +171,14 @@ export class Attributes {
       if (repeated) this.chunk.fail(`the attribute ${shorten(spelling.text)} is repeated`, tag);
       names[index] = name;
     }
-    return count;
+    this.names = names;
+    if (count > 0 && count <= FEW && !this.declares && !this.fits(element.shape, scope))
+      element.shape = { scope, spellings: this.spellings.slice(0, count), names: names.slice(0, count) };
+  }
+
+  private fits(shape: Shape | null, scope: Scope): boolean {
+    if (shape === null || shape.scope !== scope) return false;
+    for (let index = 0; index < this.count; index++) if (shape.spellings[index] !== this.spellings[index]) return false;
+    return true;
   }
 }

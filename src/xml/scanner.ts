@@ -1,16 +1,15 @@
 /**
  * Splits UTF-8 bytes into markup and text, and makes every well-formedness check. What makes it fast: it never decodes
- * a chunk, tables classify bytes, and names are predicted (spellings.ts). Whatever a chunk's end cuts short is carried
- * over and scanned again, so there is no state inside a token.
+ * a chunk, tables classify bytes, and names are predicted (spellings.ts).
  */
-import { isUtf8 } from "node:buffer";
 import { Attributes } from "./attributes.js";
 import * as characters from "./characters.js";
-import { Chunk, shorten } from "./chunk.js";
+import { shorten } from "./chunk.js";
 import { LimitError, XmlError } from "./errors.js";
+import { Feed } from "./feed.js";
 import { type Name, Scope } from "./names.js";
 import { ESCAPED, WIDE } from "./nodes.js";
-import { type InputOptions, withDefaults, type XmlLimits } from "./options.js";
+import { type InputOptions, withDefaults } from "./options.js";
 import { prologEnd } from "./prolog.js";
 import { documentStart, type Spelling } from "./spellings.js";
 
@@ -30,33 +29,21 @@ const {
   SLASH,
   SPACE,
   STOP,
-  wholeCharacters,
 } = characters;
 
-/** A carried token longer than this is scanned again only once the input after it is as long, to keep the cost linear. */
-const LONG_TOKEN = 2048;
-
-export abstract class Scanner {
-  protected readonly chunk: Chunk;
+export abstract class Scanner extends Feed {
   /** Those of the tag just read. */
   protected readonly attributes: Attributes;
   protected depth = 0;
   protected scope: Scope;
-  protected stopped = false;
   /** `leaf` is tried for elements that are inside this many others. */
-  protected leavesFrom = 0x3fffffff;
+  protected leavesFrom = 0;
 
-  private readonly limits: XmlLimits;
   private readonly fragment: boolean;
   private readonly open: Spelling[] = [];
   private readonly outerScopes: Scope[] = [];
   private previous: Spelling = documentStart();
   private previousWasEnd = false;
-  private carried: Buffer[] = [];
-  private carriedLength = 0;
-  private rescanAt = 0;
-  /** How much of the chunk was carried over. */
-  private heldOfData = 0;
   private atStart = true;
   private inSection = false;
   private hasRoot = false;
@@ -66,8 +53,7 @@ export abstract class Scanner {
     options: InputOptions,
     private readonly pieceSize: number,
   ) {
-    this.limits = withDefaults(options.limits);
-    this.chunk = new Chunk(this.limits);
+    super(withDefaults(options.limits));
     this.attributes = new Attributes(this.chunk);
     this.fragment = options.fragment === true;
     this.scope = options.namespaces ?? Scope.EMPTY;
@@ -79,72 +65,36 @@ export abstract class Scanner {
   /** `flags` are ESCAPED, WIDE and INK. Unless `whole`, a section or another piece may continue the text. */
   protected abstract text(start: number, end: number, flags: number, whole: boolean): void;
   /** An element with nothing in it but text that is not blank. False asks for it by the other callbacks instead. */
-  protected leaf(
-    _name: Name,
-    _attributes: number,
-    _scope: Scope,
-    _start: number,
-    _end: number,
-    _flags: number,
-  ): boolean {
-    return false;
-  }
+  protected abstract leaf(
+    name: Name,
+    attributes: number,
+    scope: Scope,
+    start: number,
+    end: number,
+    flags: number,
+  ): boolean;
   protected abstract section(start: number, end: number): void;
   protected abstract comment(start: number, end: number): void;
   protected abstract instruction(target: Name, start: number, end: number): void;
 
-  /** The input offset that the callbacks' positions count from. */
-  protected get base(): number {
-    return this.chunk.base;
-  }
-
-  /** Bytes taken in that no callback has seen yet. */
-  protected get unscanned(): number {
-    return this.carriedLength;
-  }
-
-  write(chunk: Buffer): void {
-    if (this.stopped || chunk.length === 0) return;
-    if (this.carriedLength === 0) {
-      this.consume(chunk, false);
-      return;
-    }
-    this.carried.push(chunk);
-    this.carriedLength += chunk.length;
-    if (this.carriedLength >= this.rescanAt) this.consume(joined(this.carried), false);
-  }
-
-  end(): void {
-    if (!this.stopped && this.carriedLength > 0) this.consume(Buffer.concat(this.carried), true);
+  override end(): void {
+    super.end();
     if (this.stopped) return;
     const at = this.chunk.data.length;
     if (this.depth > 0) this.chunk.fail(`the input ends before </${shorten(this.open[this.depth - 1].text)}>`, at);
-    if (this.carriedLength > 0 || this.inSection) this.chunk.fail("the input ends inside markup", at);
+    if (this.unscanned > 0 || this.inSection) this.chunk.fail("the input ends inside markup", at);
     if (!this.hasRoot && !this.fragment) this.chunk.fail("the input has no element", at);
   }
 
-  private consume(data: Buffer, last: boolean): void {
-    this.chunk.base += this.chunk.data.length - this.heldOfData;
-    this.chunk.data = data;
-    this.chunk.view = new DataView(data.buffer, data.byteOffset, data.length);
-    const end = wholeCharacters(data);
-    if (!isUtf8(end === data.length ? data : data.subarray(0, end)) || (last && end < data.length)) {
-      throw new XmlError("encoding", "the input is not valid UTF-8", this.chunk.base + firstInvalidByte(data));
-    }
+  protected override scan(data: Buffer, end: number, last: boolean): number {
     let at = 0;
     if (this.atStart) {
-      const after = prologEnd(this.chunk, end, last);
-      this.atStart = after === INCOMPLETE;
-      if (!this.atStart) at = after;
+      at = prologEnd(this.chunk, end, last);
+      if (at === INCOMPLETE) return 0;
+      this.atStart = false;
     }
     if (this.inSection) at = this.sectionContent(data, at, end);
-    if (!this.atStart && !this.inSection) at = this.content(data, at, end, last);
-    const rest = data.length - at;
-    if (rest > this.limits.markup && !this.stopped) throw new LimitError("markup", this.limits.markup);
-    this.heldOfData = rest;
-    this.carried = rest === 0 ? [] : [data.subarray(at)];
-    this.carriedLength = rest;
-    this.rescanAt = rest > LONG_TOKEN ? Math.min(2 * rest, this.limits.markup + 1) : 0;
+    return this.inSection ? at : this.content(data, at, end, last);
   }
 
   private content(data: Buffer, start: number, end: number, last: boolean): number {
@@ -222,12 +172,17 @@ export abstract class Scanner {
     let scope = this.scope;
     let empty = false;
     if (data[at] !== GREATER) {
-      at = this.attributes.read(data, at, end, spelling);
+      const { shape } = spelling;
+      const close = shape !== null && shape.scope === scope ? this.attributes.readExpected(data, at, end, shape) : 0;
+      at = close > 0 ? close : this.attributes.read(data, at, end, spelling);
       if (at < 0) return INCOMPLETE;
       if (at - start > this.limits.markup) throw new LimitError("markup", this.limits.markup);
+      if (close === 0) {
+        if (this.attributes.declares) scope = this.attributes.declare(scope, start);
+        this.attributes.resolve(scope, start, spelling);
+      }
       empty = data[at - 1] === SLASH;
-      if (this.attributes.declares) scope = this.attributes.declare(scope, start);
-      attributes = this.attributes.resolve(scope, start);
+      attributes = this.attributes.count;
     }
     const name = spelling.asElement(scope) ?? this.chunk.undeclared(spelling, start);
     const depth = this.depth;
@@ -352,25 +307,10 @@ export abstract class Scanner {
   }
 }
 
-/** Slices of one buffer that lie side by side need no copy. */
-function joined(parts: Buffer[]): Buffer {
-  const [first, second] = parts;
-  if (parts.length > 2 || first.buffer !== second.buffer || first.byteOffset + first.length !== second.byteOffset)
-    return Buffer.concat(parts);
-  return Buffer.from(first.buffer, first.byteOffset, first.length + second.length);
-}
-
 /** Where text that runs to the chunk's end can be cut: not inside CR LF, nor inside what may become `]]>`. */
 function pieceEnd(data: Buffer, start: number, end: number): number {
   if (end > start && data[end - 1] === RETURN) return end - 1;
   let at = end;
   while (at > start && at > end - 2 && data[at - 1] === BRACKET) at--;
-  return at;
-}
-
-function firstInvalidByte(data: Buffer): number {
-  const repaired = Buffer.from(data.toString("utf8"));
-  let at = 0;
-  while (at < data.length && data[at] === repaired[at]) at++;
   return at;
 }

@@ -1,6 +1,6 @@
 /**
  * Names as they are spelt in the input, interned by their bytes. What makes it fast: each spelling remembers the one
- * that came after it, so a repeating message is matched four bytes at a time with no hashing; and it remembers the
+ * that came after it, so a repeating message is matched eight bytes at a time with no hashing; and it remembers the
  * Name and the Scope that it last resolved to. Names come from clients, so the table is a cache with two slots for a
  * hash and no chains: names that collide are only decoded again.
  */
@@ -11,6 +11,7 @@ const SLOTS = 8192;
 const CAPACITY = 1024 * 1024;
 const ENTRY_COST = 200;
 const DECLARATIONS_KEPT = 4;
+const PADDING = "\0".repeat(8);
 
 interface Declaration {
   readonly outer: Scope;
@@ -18,11 +19,22 @@ interface Declaration {
   readonly scope: Scope;
 }
 
+/** Attributes that were found to be distinct in a scope. */
+export interface Shape {
+  readonly scope: Scope;
+  readonly spellings: readonly Spelling[];
+  readonly names: readonly Name[];
+}
+
 export class Spelling {
   readonly length: number;
-  /** The bytes as little-endian words, apart from the last one to four, which are `tail` under `mask`. */
-  private readonly words: number[] = [];
+  /** The first and last eight bytes, which may overlap, and those between. Valid UTF-8 never forms a NaN. */
+  private readonly head: number;
   private readonly tail: number;
+  private readonly middle: number[] = [];
+  /** Likewise for a name of under eight bytes, by four. Under four, it is `shortHead` under `mask`. */
+  private readonly shortHead: number;
+  private readonly shortTail: number;
   private readonly mask: number;
   /** The prefix that this declares as an attribute: "" for `xmlns`, and null for an ordinary attribute. */
   readonly declares: string | null;
@@ -31,6 +43,8 @@ export class Spelling {
   afterEnd: Spelling | null = null;
   /** The attribute that last followed this name within a tag. */
   attribute: Spelling | null = null;
+  /** The attributes that an element of this name last had, if they declared nothing. */
+  shape: Shape | null = null;
   private scope: Scope | null = null;
   private name: Name | null = null;
   private bare: Name | null = null;
@@ -41,24 +55,38 @@ export class Spelling {
     readonly prefix: string,
     readonly local: string,
   ) {
-    const padded = Buffer.from(`${text}\0\0\0`);
-    const length = padded.length - 3;
-    let at = 0;
-    for (; at + 4 < length; at += 4) this.words.push(padded.readInt32LE(at));
-    this.length = length;
-    this.tail = padded.readInt32LE(at);
-    this.mask = length - at === 4 ? -1 : (1 << (8 * (length - at))) - 1;
+    const padded = Buffer.from(text + PADDING);
+    const length = (this.length = padded.length - PADDING.length);
+    this.head = padded.readDoubleLE(0);
+    this.tail = padded.readDoubleLE(Math.max(0, length - 8));
+    for (let at = 8; at + 8 < length; at += 8) this.middle.push(padded.readDoubleLE(at));
+    this.shortHead = padded.readInt32LE(0);
+    this.shortTail = padded.readInt32LE(Math.max(0, length - 4));
+    this.mask = length >= 4 ? -1 : (1 << (8 * length)) - 1;
     this.declares = text === "xmlns" ? "" : prefix === "xmlns" ? local : null;
   }
 
   /** There must be three bytes to spare after the name. */
   standsAt(view: DataView, start: number): boolean {
-    const words = this.words;
-    let at = start;
-    for (let index = 0; index < words.length; index++, at += 4) {
-      if (view.getInt32(at, true) !== words[index]) return false;
+    const length = this.length;
+    if (length < 8) {
+      return (
+        (view.getInt32(start, true) & this.mask) === this.shortHead &&
+        (length <= 4 || view.getInt32(start + length - 4, true) === this.shortTail)
+      );
     }
-    return (view.getInt32(at, true) & this.mask) === this.tail;
+    return (
+      view.getFloat64(start, true) === this.head &&
+      view.getFloat64(start + length - 8, true) === this.tail &&
+      (length <= 16 || this.middleStandsAt(view, start))
+    );
+  }
+
+  private middleStandsAt(view: DataView, start: number): boolean {
+    const middle = this.middle;
+    for (let index = 0; index < middle.length; index++)
+      if (view.getFloat64(start + 8 + 8 * index, true) !== middle[index]) return false;
+    return true;
   }
 
   /** Null if the prefix is not declared. */
@@ -108,7 +136,7 @@ let generation = 0;
 
 function clear(): void {
   // A reader still holds its open elements' spellings, which must not lead on to every name that it has met.
-  for (const spelling of made) spelling.afterStart = spelling.afterEnd = spelling.attribute = null;
+  for (const spelling of made) spelling.afterStart = spelling.afterEnd = spelling.attribute = spelling.shape = null;
   made = [];
   table.fill(null);
   origin = new Spelling("#", "", "#");

@@ -160,6 +160,43 @@ test.each([
   expect(() => parseXml(make(21), options)).toThrow(`limits.${limit} (20)`);
 });
 
+describe("what an earlier tag leads the reader to expect", () => {
+  const after = (first, second) => `<r xmlns:p="urn:p" xmlns:q="urn:q">${first}${second}<padding/></r>`;
+
+  test.each([
+    '<e a="1" a="2"/>',
+    '<e a="1" p:b="2" p:b="3"/>',
+    '<e a="1"p:b="2"/>',
+    '<e a="<"/>',
+    '<e a="1"/ >',
+    '<e a="1" p:c="2"/>',
+    '<e a="1"/>',
+    '<e a="&#65;\t" p:b=\'"\'/>',
+    '<e a="1" p:b="2" xmlns:p="urn:other"/>',
+    '<x xmlns:p="urn:q"><e a="1" p:b="2" q:b="3"/></x>',
+  ])("does not sway how it reads %s", (second) => {
+    const text = after('<e a="1" p:b="2" q:b="3"/>', second);
+    expect(read([Buffer.from(text)])).toEqual(readWithSaxes(text));
+  });
+
+  test("does not pass for a name that differs in one byte", () => {
+    for (let length = 1; length <= 34; length++) {
+      for (let at = 0; at < length; at++) {
+        const [one, other] = ["n".repeat(length), `${"n".repeat(at)}m`.padEnd(length, "n")];
+        const text = after(`<s/><${one} ${one}=""/><s/>`, `<${other}/><${one} ${other}=""/>`);
+        expect(read([Buffer.from(text)])).toEqual(readWithSaxes(text));
+        expect(read([Buffer.from(after("", `<${one}>x</${other}>`))])).toBe("refused");
+      }
+    }
+  });
+
+  test.each([{ attributes: 3 }, { nameLength: 7 }])("does not get round the limit %o", (limits) => {
+    const text = after('<e a="" b="" c="" longname=""/>', "");
+    parseXml(text);
+    expect(() => parseXml(text, { limits })).toThrow(`limits.${Object.keys(limits)}`);
+  });
+});
+
 test("`within` makes a document of one child's content, and keeps what follows", () => {
   const reader = new Reader({ within: { uri: "urn:s", local: "Body" } });
   reader.write(
