@@ -59,17 +59,16 @@ async function compare(names, stylesheet, size, quick) {
   const outputOf = (name) => join(scratch, `${name}.out`);
   const rate = async (name, seconds) =>
     ((await ask(name, stylesheet, inputFile, outputOf(name), seconds)) * input.length) / 1e6;
-  const large = size === "9 MB";
+  const round = size === "9 MB" ? 0.8 : 0.3;
   for (const name of names) {
-    if (large || quick || name === "libxslt") await rate(name, 0.2);
-    // A JVM on one core stalls while it compiles, so it gets a stretch of time before it is watched at all.
-    else
-      await rate(name, name === "Sluice" ? 0.5 : size === "91 KB" ? 3 : 1).then(() => warmUp(() => rate(name, 0.4), 5));
+    if (quick || name === "libxslt") await rate(name, 0.2);
+    // A JIT on one core stalls the work while it compiles, so each gets a stretch of time before it is watched at all.
+    else await rate(name, size === "1.3 KB" ? 1 : 3).then(() => warmUp(() => rate(name, round), 5));
   }
   if (new Set(names.map((name) => meaningOf(readFileSync(outputOf(name))))).size > 1) {
     throw new Error(`the outputs of ${stylesheet} at ${size} differ`);
   }
-  return alternate(Object.fromEntries(names.map((name) => [name, () => rate(name, 0.25)])), quick ? 1 : large ? 3 : 5);
+  return alternate(Object.fromEntries(names.map((name) => [name, () => rate(name, round)])), quick ? 1 : 5);
 }
 
 const transformRows = Object.entries(TARGETS).flatMap(([name, target]) =>
