@@ -48,7 +48,7 @@ export class Router {
       throw new GatewayError("NoRoute", `Several operations take ${describe(element)}, so the call needs an action.`);
     }
     if (this.catchAll !== undefined) return this.catchAll;
-    const called = action === "" ? "no action" : `the action ${shown(action)}`;
-    throw new GatewayError("NoRoute", `No operation takes ${called} and ${describe(element)}.`);
+    const called = action === "" ? "without an action" : `with the action ${shown(action)}`;
+    throw new GatewayError("NoRoute", `No operation takes ${describe(element)} ${called}.`);
   }
 }
