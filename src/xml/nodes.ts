@@ -15,37 +15,51 @@ export * from "./flags.js";
 export const PENDING = Object.freeze({ pending: true });
 
 export class XmlNode {
+  // What a walk reads comes first, to share a cache line.
   declare kind: number;
-  declare flags: number;
   declare name: Name;
-  declare parent: XmlNode | null;
-  declare previous: XmlNode | null;
   declare next: XmlNode | null;
   /** Null in a LEAF: use `firstChild` unless text does not matter. */
   declare first: XmlNode | null;
-  /** The first attribute; the rest follow by `next`. */
-  declare attributes: XmlNode | null;
-  declare scope: Scope;
+  declare flags: number;
   /** The value, or the buffer that `start` and `end` are a range of. */
   declare data: Buffer | string;
   declare start: number;
   declare end: number;
+  /** The first attribute; the rest follow by `next`. */
+  declare attributes: XmlNode | null;
+  declare parent: XmlNode | null;
   /** Rises in document order within one tree. */
   declare order: number;
+  declare previous: XmlNode | null;
+  declare scope: Scope;
 
   constructor(kind: number, name: Name, parent: XmlNode | null, scope: Scope, order: number) {
+    this.kind = kind;
+    this.name = name;
+    this.next = null;
+    this.first = null;
+    this.flags = 0;
+    this.data = "";
+    this.start = 0;
+    this.end = 0;
+    this.attributes = null;
+    this.parent = parent;
+    this.order = order;
+    this.previous = null;
+    this.scope = scope;
+  }
+
+  /** The constructor does not call this, since V8 lays an object out by what its constructor assigns. */
+  reset(kind: number, name: Name, parent: XmlNode, scope: Scope, order: number): void {
     this.kind = kind;
     this.flags = 0;
     this.name = name;
     this.parent = parent;
-    this.previous = null;
-    this.next = null;
-    this.first = null;
-    this.attributes = null;
+    this.previous = this.next = this.first = this.attributes = null;
     this.scope = scope;
     this.data = "";
-    this.start = 0;
-    this.end = 0;
+    this.start = this.end = 0;
     this.order = order;
   }
 }

@@ -7,6 +7,7 @@ import type { InputOptions, Watcher } from "./options.js";
 import { Projection } from "./projection.js";
 import { decodeRange } from "./references.js";
 import { Scanner } from "./scanner.js";
+import { SpareNodes } from "./spare-nodes.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { INK, SLASH } = characters;
@@ -87,6 +88,7 @@ export class Reader extends Scanner {
   /** With `within`: holds what follows that element, from this offset on. */
   private outside: XmlNode | null = null;
   private outsideOffset = 0;
+  private spare: SpareNodes | null = null;
 
   constructor(
     options: ReaderOptions = {},
@@ -111,6 +113,22 @@ export class Reader extends Scanner {
   get buffered(): number {
     const trailer = this.outside?.first ? this.base + this.chunk.data.length - this.outsideOffset : 0;
     return this.unscanned + this.unlinkedBytes + trailer;
+  }
+
+  /** Says, between chunks, that the nodes to come are likely to be kept to the end. */
+  expectLasting(): void {
+    this.spare ??= SpareNodes.claim();
+  }
+
+  /** Says that only so many nodes are expected to last. The list of spare nodes would keep the rest alive too. */
+  released(lasting: number): void {
+    if (this.spare !== null && this.spare.used >= 2 * lasting) this.spare = null;
+  }
+
+  /** Lets another tree be made of the document's nodes. The trailer stays as it is. */
+  recycle(): void {
+    if (!this.outside?.first) this.spare?.offer();
+    this.spare = null;
   }
 
   override end(): void {
@@ -161,6 +179,13 @@ export class Reader extends Scanner {
     return true;
   }
 
+  private node(kind: number, name: Name, parent: XmlNode, scope: Scope, order: number): XmlNode {
+    const { spare } = this;
+    return spare === null
+      ? new TreeNode(kind, name, parent, scope, order)
+      : spare.take(kind, name, parent, scope, order);
+  }
+
   private fill(leaf: XmlNode, start: number, end: number, flags: number): void {
     leaf.data = this.chunk.data;
     leaf.start = start;
@@ -175,19 +200,13 @@ export class Reader extends Scanner {
     scope: Scope,
     { attributes: wanted }: Projection,
   ): XmlNode {
-    const element = new TreeNode(ELEMENT, name, parent, scope, this.order - attributes - 1);
+    const element = this.node(ELEMENT, name, parent, scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
       if (wanted !== null && !wanted(this.attributes.names[index])) continue;
-      const attribute = new TreeNode(
-        ATTRIBUTE,
-        this.attributes.names[index],
-        element,
-        scope,
-        element.order + 1 + index,
-      );
+      const attribute = this.node(ATTRIBUTE, this.attributes.names[index], element, scope, element.order + 1 + index);
       attribute.data = this.chunk.data;
       attribute.start = ranges[3 * index];
       attribute.end = ranges[3 * index + 1];
@@ -251,6 +270,7 @@ export class Reader extends Scanner {
     const previous = (this.last = node.previous);
     if (previous === null) this.parent.first = null;
     else previous.next = null;
+    this.spare?.giveBack(node);
   }
 
   private closeNode(node: XmlNode, size: number): void {
@@ -292,7 +312,7 @@ export class Reader extends Scanner {
   }
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
-    const node = new TreeNode(kind, NO_NAME, this.parent, this.scope, this.order);
+    const node = this.node(kind, NO_NAME, this.parent, this.scope, this.order);
     node.data = this.chunk.data;
     node.start = start;
     node.end = end;

@@ -5,7 +5,7 @@
 import type { Location } from "../errors.js";
 import type { Axis } from "../ir.js";
 import type { NodeTest } from "../types.js";
-import { ANY_ELEMENT, ANY_NODE } from "./node-tests.js";
+import { ANY_ELEMENT, ANY_NODE, interned } from "./node-tests.js";
 import type { Tally } from "./routes.js";
 
 export interface Move {
@@ -53,7 +53,7 @@ export function allOf(...demands: Demand[]): Demand {
 
 export function move(axis: Move["axis"], test: NodeTest, next: Demand, limit = Infinity): Demand {
   const demand = new Demand();
-  demand.moves.push({ axis, test, limit, next });
+  demand.moves.push({ axis, test: interned(test), limit, next });
   return demand;
 }
 

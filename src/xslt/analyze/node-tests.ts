@@ -1,9 +1,17 @@
 /** Reasoning about node tests, and which rules they can reach. */
+import { intern } from "../../xml/names.js";
 import type { Mode, Rule } from "../ir.js";
 import type { NodeTest } from "../types.js";
 
-export const ANY_NODE: NodeTest = { kind: "node" };
-export const ANY_ELEMENT: NodeTest = { kind: "element" };
+export const ANY_NODE: NodeTest = { kind: "node", uri: undefined, local: undefined, element: undefined };
+export const ANY_ELEMENT: NodeTest = { ...ANY_NODE, kind: "element" };
+
+/** The same test, in one shape and with names that compare by address, for trying on many nodes. */
+export function interned(test: NodeTest): NodeTest {
+  if (test.kind === "node") return ANY_NODE;
+  const { kind, uri, local, element } = test;
+  return { kind, uri: uri && intern(uri), local: local && intern(local), element };
+}
 
 const agree = (a: string | undefined, b: string | undefined) => a === undefined || b === undefined || a === b;
 

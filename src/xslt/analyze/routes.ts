@@ -3,6 +3,7 @@ import type { Axis, Expr, Predicate } from "../ir.js";
 import type { NodeTest } from "../types.js";
 import { Demand } from "./demand.js";
 import type { Types } from "./inference.js";
+import { interned } from "./node-tests.js";
 import { sameStart } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
 import { DOWNWARD, positionLimit, readsFocus } from "./steps.js";
@@ -70,7 +71,7 @@ export function routeOf(expr: Expr, types: Types): Route | null {
         return null;
     }
     const limit = predicates.length === 0 ? Infinity : positionLimit(predicates[0]);
-    first = { axis, test, predicates, limit, next: first, candidate: new Demand() };
+    first = { axis, test: interned(test), predicates, limit, next: first, candidate: new Demand() };
   }
   const type = types.of(start);
   return first !== null && isSingle(type)

@@ -57,7 +57,12 @@ export function collectPath(unit: Unit, step: Step): Code {
   if (isSingle(unit.type(step.base))) return js`${nodes}.reverse()`;
   let start: Expr = step;
   while (start.kind === "step") start = start.base;
-  return isSingle(unit.type(start)) || start.kind === "key" ? js`inOneTree(${nodes})` : js`inDocumentOrder(${nodes})`;
+  const from = unit.type(start);
+  if (isSingle(from) || start.kind === "key") return js`inOneTree(${nodes})`;
+  const ordered = start.kind === "variable" && from.item === "node" && from.order !== "unknown";
+  return ordered
+    ? js`(shareTree(${value(unit, start)}) ? inOneTree : inDocumentOrder)(${nodes})`
+    : js`inDocumentOrder(${nodes})`;
 }
 
 /** The first node of a forward step from several: the earliest of the first from each, which reads no further. */

@@ -64,11 +64,14 @@ const namespaceNodes = new WeakMap<XmlNode, XmlNode>();
 /** The first of an element's namespace nodes; the rest follow by `next`. They are made when first asked for. */
 export function firstNamespace(element: XmlNode): XmlNode | null {
   if (element.kind !== ELEMENT) return null;
-  if (!namespaceNodes.has(element)) {
+  const known = namespaceNodes.get(element);
+  // The element may be a spare node that stood for another when these were made.
+  if (known === undefined || known.scope !== element.scope || known.order !== element.order) {
     let previous: XmlNode | null = null;
     for (const [prefix, uri] of [["xml", XML_NAMESPACE], ...element.scope.bindings()]) {
       const node = valueNode(NAMESPACE, new Name("", "", prefix), uri);
       node.parent = element;
+      node.scope = element.scope;
       node.order = element.order;
       node.start = (previous?.start ?? 0) + 1;
       if (previous === null) namespaceNodes.set(element, node);

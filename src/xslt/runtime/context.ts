@@ -87,8 +87,9 @@ export class Context implements Dynamic {
 
   cache<Value>(owner: object, make: () => Value): Value {
     this.caches ??= new Map();
-    if (!this.caches.has(owner)) this.caches.set(owner, make());
-    return this.caches.get(owner) as Value;
+    let value = this.caches.get(owner) as Value | undefined;
+    if (value === undefined) this.caches.set(owner, (value = make()));
+    return value;
   }
 
   global(index: number): unknown {

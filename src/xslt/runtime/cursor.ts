@@ -9,7 +9,7 @@ import type { Item } from "../values/items.js";
 import type { Items, PredicateTest } from "./compiled.js";
 import type { Context } from "./context.js";
 import type { Holder, Marker } from "./marker.js";
-import { interned, mayPass } from "./node-tests.js";
+import { mayPass } from "./node-tests.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { DOCUMENT, ELEMENT, firstChild, OPEN, PENDING } = nodes;
@@ -211,7 +211,7 @@ export class Cursor extends Source {
       this.levels!.push({
         parent: node,
         steps: this.inner,
-        test: plain ? interned(test) : null,
+        test: plain ? test : null,
         last: null,
         positions,
       });

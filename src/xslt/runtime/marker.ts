@@ -12,7 +12,8 @@ import { sizeOf } from "./sweep.js";
 import { type Total, totalAt } from "./totals.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
-const { ATTRIBUTE, COMMENT, KEPT, KEPT_WHOLE, LEAF, NAMESPACE, nextInSubtree, OPEN, PI, ROOTED, rootOf, TEXT } = nodes;
+const { ATTRIBUTE, COMMENT, KEPT, KEPT_WHOLE, LARGE, LEAF, NAMESPACE, nextInSubtree, OPEN, PI, ROOTED, rootOf, TEXT } =
+  nodes;
 
 /** Something that the stylesheet has in hand, which knows what it will still read. */
 export interface Holder {
@@ -26,8 +27,10 @@ const SOME_TEXT = { kind: TEXT, name: NO_NAME };
 
 export class Marker {
   /** Moves up or sideways wait here, since they can come back to a node. */
-  private readonly queue = new Map<XmlNode, Demand[]>();
-  private readonly seen = new Map<Demand | Move, Set<XmlNode>>();
+  private readonly queue: { node: XmlNode; demands: Demand[] }[] = [];
+  /** Those of the queue's entries that a demand for the same node may yet join. Only a large node is worth that. */
+  private readonly joinable = new Map<XmlNode, Demand[]>();
+  private readonly seen = new Map<Demand | Move, { last: XmlNode | null; nodes: Set<XmlNode> }>();
   private readonly allSiblings = new Map<Move, Demand>();
   private readonly totals = new Set<Total>();
 
@@ -64,8 +67,8 @@ export class Marker {
   }
 
   finish(): void {
-    for (const [node, demands] of this.queue) {
-      this.queue.delete(node);
+    for (const { node, demands } of this.queue) {
+      if (node.flags & (OPEN | LARGE)) this.joinable.delete(node);
       this.visit(node, demands);
     }
     // A total that nothing reached is either not wanted, or has all its nodes and can start again.
@@ -82,16 +85,23 @@ export class Marker {
   }
 
   private firstTime(key: Demand | Move, node: XmlNode): boolean {
-    let nodes = this.seen.get(key);
-    if (nodes === undefined) this.seen.set(key, (nodes = new Set()));
-    return nodes.size !== nodes.add(node).size;
+    let seen = this.seen.get(key);
+    if (seen === undefined) this.seen.set(key, (seen = { last: null, nodes: new Set() }));
+    if (seen.last === node) return false;
+    seen.last = node;
+    return seen.nodes.size !== seen.nodes.add(node).size;
   }
 
   private later(node: XmlNode, demand: Demand): void {
     if (!this.firstTime(demand, node)) return;
-    const waiting = this.queue.get(node);
-    if (waiting === undefined) this.queue.set(node, [demand]);
-    else waiting.push(demand);
+    const large = node.flags & (OPEN | LARGE);
+    const waiting = large ? this.joinable.get(node) : undefined;
+    if (waiting !== undefined) waiting.push(demand);
+    else {
+      const demands = [demand];
+      this.queue.push({ node, demands });
+      if (large) this.joinable.set(node, demands);
+    }
   }
 
   /** Uses up `demands`. */

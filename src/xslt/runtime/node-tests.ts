@@ -1,4 +1,4 @@
-import { intern, NO_NAME } from "../../xml/names.js";
+import { NO_NAME } from "../../xml/names.js";
 import { ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, NAMESPACE, PI, TEXT, type XmlNode } from "../../xml/nodes.js";
 import type { NodeKindName, NodeTest } from "../types.js";
 
@@ -14,16 +14,6 @@ export const KIND_CODES: Readonly<Record<NodeKindName, number>> = {
 
 const KIND_NAMES: string[] = Array.from({ length: NAMESPACE + 1 }, () => "");
 for (const [name, code] of Object.entries(KIND_CODES)) KIND_NAMES[code] = name;
-
-const internedTests = new WeakMap<NodeTest, NodeTest>();
-
-/** The same test, with names that compare by address. */
-export function interned(test: NodeTest): NodeTest {
-  const { kind, uri, local } = test;
-  if (!internedTests.has(test))
-    internedTests.set(test, { kind, uri: uri && intern(uri), local: local && intern(local) });
-  return internedTests.get(test)!;
-}
 
 /** Exact, but that it does not look into a document, and that a node with no name passes for any. */
 export function mayPass(node: Pick<XmlNode, "kind" | "name">, test: NodeTest): boolean {

@@ -17,6 +17,8 @@ export function recordTest(name: string): NodeTest {
 export class Promises {
   /** The parent of the records that are arriving. */
   private holder: XmlNode | null = null;
+  /** The reader may use the node again for a later element, if this one led to nothing. */
+  private holderOrder = 0;
   /** The document element, once its promised last child has started. */
   private closed: XmlNode | null = null;
   private readonly reliedOn = new WeakMap<XmlNode, Map<NodeTest, Location | undefined>>();
@@ -35,19 +37,26 @@ export class Promises {
     return true;
   }
 
+  private get openHolder(): XmlNode | null {
+    const { holder } = this;
+    return holder !== null && holder.flags & OPEN && holder.order === this.holderOrder ? holder : null;
+  }
+
   private isAboveRecords(node: XmlNode, test: NodeTest): boolean {
-    let above = this.holder;
-    if (above === null || !(above.flags & OPEN) || overlaps(test, this.record!)) return false;
+    let above = this.openHolder;
+    if (above === null || overlaps(test, this.record!)) return false;
     while (above !== null && above !== node) above = above.parent;
     return above !== null;
   }
 
   readonly arrived = (element: XmlNode): void => {
     const parent = element.parent!;
-    const { holder, record, lastChild } = this;
+    const { record, lastChild } = this;
     if (parent.flags & PROMISED) this.check(element, parent);
-    if (record !== null && parent !== holder && !(holder !== null && holder.flags & OPEN) && mayPass(element, record))
+    if (record !== null && this.openHolder === null && mayPass(element, record)) {
       this.holder = parent;
+      this.holderOrder = parent.order;
+    }
     if (this.closed === null && lastChild !== undefined && parent.parent?.parent === null) {
       if (element.name.local === lastChild.local && element.name.uri === lastChild.uri) this.closed = parent;
     }

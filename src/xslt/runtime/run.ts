@@ -23,6 +23,8 @@ const SMALL_BYTES = 8 * 1024;
 const TIME_SLICE = 1;
 /** Below this many held bytes, a wait that starts over is cheap enough to retry after every slice. */
 const CHEAP_RETRY = 256 * 1024;
+/** A smaller tree is likely to be done with before V8 moves it. */
+const LASTING_BYTES = 256 * 1024;
 
 /** The parts that exist once a run has started. */
 interface Parts {
@@ -137,7 +139,7 @@ export class NativeRun implements Run {
       reader,
       machine,
       encode: outputEncoding(executable.output, options),
-      release: new Release(context, machine, executable),
+      release: new Release(machine, executable),
     });
     this.inputRead = noInput;
     if (small && !noInput && this.queued <= this.limit) {
@@ -173,6 +175,7 @@ export class NativeRun implements Run {
       this.sink.fail(failure);
     } else if (last !== null) {
       const { machine, reader } = this.parts!;
+      reader.recycle();
       this.abort();
       const { roots, looseText, sections } = machine.out;
       this.sink.end(last, { roots, looseText, sections, trailer: reader.trailer });
@@ -236,7 +239,10 @@ export class NativeRun implements Run {
     if (this.inputRead) return;
     const { release: when } = this.options;
     const due = when === "always" || release.isDue || this.mayBeOver;
-    if (due && when !== "never" && (reader.document.flags & OPEN || this.mayBeOver)) release.run();
+    if (due && when !== "never" && (reader.document.flags & OPEN || this.mayBeOver)) {
+      release.run();
+      reader.released(release.lasting);
+    }
     if (due && this.retained > this.limit) throw release.overflow(this.limit);
     machine.context.budget.start(performance.now());
   }
@@ -252,6 +258,8 @@ export class NativeRun implements Run {
       } else this.queue.shift();
       this.queued -= slice.length;
       const buffered = reader.buffered;
+      if (release.lasting > 0 && (release.held > LASTING_BYTES || this.options.release === "always"))
+        reader.expectLasting();
       reader.write(slice);
       release.read(slice.length + buffered - reader.buffered);
       this.retryAfter -= slice.length;

@@ -43,7 +43,11 @@ export function documentOf(node: XmlNode): XmlNode {
   return root.kind === DOCUMENT ? root : fail("XPDY0050", "the root of the context node's tree is not a document");
 }
 
-/** Sorts, in place, nodes that all belong to one tree. */
+/** For nodes in document order, in which trees do not mingle. */
+export const shareTree = (nodes: readonly XmlNode[]): boolean =>
+  nodes.length === 0 || rootOf(nodes[0]) === rootOf(nodes[nodes.length - 1]);
+
+/** `inDocumentOrder`, for nodes that all belong to one tree. */
 export function inOneTree(nodes: XmlNode[]): readonly XmlNode[] {
   for (let index = 1; index < nodes.length; index++)
     if (nodes[index - 1].order >= nodes[index].order) return inDocumentOrder(nodes);

@@ -21,18 +21,26 @@ export function sizeOf(node: XmlNode): number {
   return size;
 }
 
-/** Gives the size of what is left, and how many subtrees went. */
-export function sweep(document: XmlNode, countGaps: boolean): { kept: number; dropped: number } {
-  const outcome = { kept: 0, dropped: 0 };
-  outcome.kept = sweepBelow(document, countGaps, false, outcome);
+/** What is left, in bytes and in nodes, and how many subtrees went. */
+interface Outcome {
+  kept: number;
+  nodes: number;
+  dropped: number;
+}
+
+export function sweep(document: XmlNode, countGaps: boolean): Outcome {
+  const outcome = { kept: 0, nodes: 0, dropped: 0 };
+  sweepBelow(document, countGaps, false, outcome);
   return outcome;
 }
 
 /** The reader appends after an open node's last child, so that one always stays. */
-function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome: { dropped: number }): number {
+function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome: Outcome): void {
   const whole = inWhole || (node.flags & KEPT_WHOLE) !== 0;
   node.flags &= ~(KEPT | KEPT_WHOLE);
-  let size = sizeOf(node);
+  outcome.kept += sizeOf(node);
+  for (let attribute = node.attributes; attribute !== null; attribute = attribute.next) outcome.nodes++;
+  outcome.nodes++;
   let kept: XmlNode | null = null;
   let gap: Map<Name, number> | null = null;
   for (let child = node.first, next: XmlNode | null; child !== null; child = next) {
@@ -47,7 +55,7 @@ function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome
         child.flags |= GAP;
         gap = null;
       }
-      size += sweepBelow(child, countGaps, whole, outcome);
+      sweepBelow(child, countGaps, whole, outcome);
       continue;
     }
     outcome.dropped++;
@@ -60,7 +68,6 @@ function sweepBelow(node: XmlNode, countGaps: boolean, inWhole: boolean, outcome
   }
   if (kept === null) node.first = null;
   else kept.next = null;
-  return size;
 }
 
 function withGapOf(node: XmlNode, gap: Map<Name, number>): Map<Name, number> {

@@ -27,6 +27,11 @@ export class Total implements Holder {
     this.cursor = new Cursor(context, start, tally.route, tally.tests);
   }
 
+  /** Whether it may go by many nodes that are then no longer needed. */
+  get passesOver(): boolean {
+    return this.tally.kind !== "first" || this.tally.tests.length > 0;
+  }
+
   private finish(): void {
     const { tally, context } = this;
     while (!this.done) {
