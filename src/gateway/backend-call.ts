@@ -1,6 +1,7 @@
 import type { Call, Headers, Receiver, ReplyHead } from "../backends/backend.js";
 import { writeError } from "../soap/faults.js";
 import { type Consumer, EMPTY, type Producer } from "../soap/stage.js";
+import { batch } from "./batch.js";
 import type { Exchange } from "./exchange.js";
 import { fromReply } from "./failures.js";
 import type { Leg } from "./leg.js";
@@ -125,7 +126,7 @@ class Answer implements Receiver {
 
   end(last = EMPTY): void {
     this.call.awaited = false;
-    if (!this.call.settled) this.exchange.reply!.take(last, true);
+    batch(() => this.call.settled || this.exchange.reply!.take(last, true));
   }
 
   fail(error: Error): void {

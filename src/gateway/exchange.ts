@@ -11,6 +11,7 @@ import type { QualifiedName } from "../soap/names.js";
 import { SOAP_11, SOAP_12, type SoapVersion } from "../soap/versions.js";
 import type { Location } from "../xslt/errors.js";
 import type { BackendCall } from "./backend-call.js";
+import { batch } from "./batch.js";
 import { Capture } from "./capture.js";
 import { Deadline, type Swept } from "./deadline.js";
 import { transformFailed } from "./failures.js";
@@ -175,7 +176,7 @@ export class Exchange implements Swept {
     this.responseBytes += last.length;
     if (response.destroyed) this.closed();
     else if (this.inbound.complete || request.complete || request.method !== "POST") {
-      response.end(last);
+      batch(() => response.end(last));
       this.stop();
     } else {
       response.write(last);

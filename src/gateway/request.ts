@@ -15,6 +15,7 @@ import { SOAP_11, SOAP_12, type SoapVersion } from "../soap/versions.js";
 import { LimitError } from "../xml/errors.js";
 import type { XmlNode } from "../xml/nodes.js";
 import { BackendCall } from "./backend-call.js";
+import { batch } from "./batch.js";
 import { fromRequest } from "./failures.js";
 import { addForwarding, applyRules, authenticatesSocket, endToEnd, single } from "./http-headers.js";
 import { Leg } from "./leg.js";
@@ -53,9 +54,11 @@ export class RequestLeg extends Leg {
   /** A known length shows which chunk is the last, so that a small message goes whole. */
   private take(chunk: Buffer, last = this.size + chunk.length === this.length): void {
     this.complete = last;
-    if (this.feed(chunk, last) || this.over) return;
-    this.paused = true;
-    this.exchange.request.pause();
+    if (last) batch(() => this.feed(chunk, true));
+    else if (!this.feed(chunk, false) && !this.over) {
+      this.paused = true;
+      this.exchange.request.pause();
+    }
   }
 
   private checkLength(): void {
