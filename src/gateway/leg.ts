@@ -1,8 +1,9 @@
 import type { Headers } from "../backends/backend.js";
 import { Unpack } from "../soap/attachments.js";
 import { codingOf, Inflate, transcodeLast } from "../soap/decode.js";
+import { EnvelopeReader } from "../soap/envelope-reader.js";
 import { GatewayError } from "../soap/errors.js";
-import { EnvelopeReader, type Head } from "../soap/head.js";
+import type { Head } from "../soap/head.js";
 import { Gate } from "../soap/hold.js";
 import type { MediaType } from "../soap/media.js";
 import { type Producer, type Resource, Stage } from "../soap/stage.js";

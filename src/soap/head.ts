@@ -1,12 +1,8 @@
-/** Reads an envelope as far as the Body's first element, which is all that routing and header rules need. */
-import { Transcoder } from "../xml/encodings.js";
-import { LimitError } from "../xml/errors.js";
+/** An envelope as far as the Body's first element, which is all that routing and header rules need. */
 import { childElements, stringValue, type XmlNode } from "../xml/nodes.js";
 import type { Watcher } from "../xml/options.js";
-import { Reader } from "../xml/reader.js";
-import { transcodeLast } from "./decode.js";
 import { MessageError } from "./errors.js";
-import { EMPTY, type Flow, join, type Resource, Stage } from "./stage.js";
+import { EMPTY } from "./stage.js";
 import { SOAP_11, SOAP_12, type SoapVersion, versionOf } from "./versions.js";
 
 export const NO_BLOCKS: readonly XmlNode[] = [];
@@ -40,7 +36,7 @@ export class Head implements Watcher {
   bodyIsEmptyTag = false;
   /** How much had to be read, or 0 until that is known. */
   size = 0;
-  /** The start of the message in UTF-8. */
+  /** The start of the message in UTF-8: at least `size` bytes. */
   bytes = EMPTY;
 
   start(element: XmlNode, depth: number, offset: number, empty: boolean): "build" | "stop" {
@@ -96,79 +92,6 @@ export class Head implements Watcher {
 /** SOAP 1.1 allows elements after the Body. A second Body or a late Header would get past routing and header rules. */
 export function checkTrailer(uri: string, version: SoapVersion): void {
   if (version !== SOAP_11 || versionOf(uri) !== undefined) throw invalidEnvelope("An element follows the Body.");
-}
-
-/** Waits for the head, lets `route` pipe it onward, and then passes on the whole message just as it came. */
-export class EnvelopeReader extends Stage implements Resource {
-  retained = 0;
-  readonly head = new Head();
-  private reader: Reader | undefined;
-  private readonly transcoder: Transcoder;
-  private raw: Buffer[] = [];
-  private utf8: Buffer[] = [];
-
-  constructor(
-    flow: Flow,
-    charset: string | undefined,
-    private readonly route: (head: Head, tail: Stage) => void,
-  ) {
-    super(flow);
-    this.transcoder = new Transcoder(charset);
-    this.reader = new Reader({ limits: flow.limits, watcher: this.head });
-  }
-
-  write(chunk: Buffer): boolean {
-    if (this.reader === undefined) return this.next.write(chunk);
-    if (chunk.length === 0) return true;
-    if (this.raw.length === 0) this.flow.own(this);
-    this.read(chunk, this.transcoder.write(chunk));
-    if (this.head.size > 0) {
-      const start = this.settle();
-      return this.next.write(start);
-    }
-    const { headerSize } = this.flow.limits;
-    if (this.retained > headerSize) throw new LimitError("headerSize", headerSize);
-    return true;
-  }
-
-  end(last: Buffer): void {
-    if (this.reader === undefined) {
-      this.next.end(last);
-      return;
-    }
-    this.read(last, transcodeLast(this.transcoder, last));
-    if (this.head.size === 0) this.reader.end();
-    const whole = this.settle();
-    this.next.end(whole);
-  }
-
-  abort(): void {
-    this.raw = [];
-    this.utf8 = [];
-    this.retained = 0;
-  }
-
-  private read(raw: Buffer, utf8: Buffer): void {
-    this.raw.push(raw);
-    this.utf8.push(utf8);
-    this.retained += raw.length;
-    this.reader!.write(utf8);
-  }
-
-  private settle(): Buffer {
-    const { head } = this;
-    const { headerSize } = this.flow.limits;
-    if (head.size > headerSize) throw new LimitError("headerSize", headerSize);
-    const raw = join(this.raw);
-    head.bytes = join(this.utf8);
-    head.encoding = head.charset = this.transcoder.encoding;
-    // A name with a byte order in it says that there is no mark (RFC 2781 section 3.3).
-    if (head.encoding.startsWith("utf-16") && raw[0] >= 0xfe) head.charset = "utf-16";
-    this.reader = undefined;
-    this.abort();
-    this.route(head, this);
-    return raw;
-  }
 }
 
 /** Applies `checkTrailer` for a reader that takes the whole envelope. */

@@ -1,6 +1,6 @@
 // What passes as an envelope is one by saxes's reading too, with the same head, at any split and in any encoding.
 import assert from "node:assert/strict";
-import { EnvelopeReader } from "../../../dist/soap/head.js";
+import { EnvelopeReader } from "../../../dist/soap/envelope-reader.js";
 import { EnvelopeOutline } from "../../../dist/soap/outline.js";
 import { decodeText } from "../../../dist/xml/encodings.js";
 import { DEFAULT_XML_LIMITS } from "../../../dist/xml/options.js";
@@ -34,12 +34,14 @@ const expanded = (name) => name && `{${name.uri}}${name.local}`;
 function read(chunks) {
   const passed = [];
   const keep = (chunk) => passed.push(chunk) > 0;
-  const reader = new EnvelopeReader({ limits, own() {} }, undefined, (_, tail) =>
-    tail.pipe({ write: keep, end: keep }),
-  );
+  let found;
+  const reader = new EnvelopeReader({ limits, own() {} }, undefined, (head, tail) => {
+    found = head;
+    tail.pipe({ write: keep, end: keep });
+  });
   for (const chunk of chunks.slice(0, -1)) reader.write(chunk);
   reader.end(chunks.at(-1) ?? Buffer.alloc(0));
-  const { version, blocks, first } = reader.head;
+  const { version, blocks, first } = found;
   const bytes = Buffer.concat(passed);
   const text = decodeText(bytes);
   const outline = new EnvelopeOutline({ limits }, version);
