@@ -22,6 +22,10 @@ export function registerName(uri: string, local: string): number {
   return id;
 }
 
+/** Stands for a name, and for some others, in a set of names that is one small integer. */
+export const nameBit = (id: number): number => 1 << (id % 30);
+export const ALL_NAME_BITS = (1 << 30) - 1;
+
 /** Changes whenever a name is registered, so that caches of names know when they are stale. */
 export const registeredNames = (): number => idCount;
 
@@ -44,6 +48,9 @@ export class Name {
   /** The reader's cache: what to build of an element of this name, inside the projection that it was last met in. */
   projectedIn: Projection | null = null;
   projection: Projection | null = null;
+  /** Likewise, whether to build an attribute of this name. */
+  filteredBy: object | null = null;
+  wanted = true;
   /** The name that one instruction last computed from this one. */
   renamedBy: object | null = null;
   renamed: Name | null = null;

@@ -22,7 +22,10 @@ export class XmlNode {
   /** Null in a LEAF: use `firstChild` unless text does not matter. */
   declare first: XmlNode | null;
   declare flags: number;
-  /** The value, or the buffer that `start` and `end` are a range of. */
+  /**
+   * The value, or the buffer that `start` and `end` are a range of. An element that was read and is no LEAF has other
+   * uses for them: `start` gathers the `nameBit` of each element below it, and once it is closed `end` has the rest.
+   */
   declare data: Buffer | string;
   declare start: number;
   declare end: number;

@@ -132,11 +132,24 @@ export class Output {
 
   text(text: string): void {
     if (text.length > SHORT && !NOT_PLAIN_IN_TEXT.test(text)) this.raw(text);
-    else this.escaped(text, PLAIN_IN_TEXT);
+    else this.string(text, PLAIN_IN_TEXT);
   }
 
   value(text: string): void {
-    this.escaped(text, PLAIN_IN_VALUE);
+    this.string(text, PLAIN_IN_VALUE);
+  }
+
+  /** Most are short and need no escaping, and this is small enough for V8 to put in its callers. */
+  private string(text: string, plain: Uint8Array): void {
+    const { bytes, position } = this;
+    const length = text.length;
+    let index = 0;
+    if (position + length <= this.limit) {
+      for (let code = 0; index < length && (code = text.charCodeAt(index)) < 0x80 && plain[code] === 1; index++)
+        bytes[position + index] = code;
+    }
+    this.position = position + index;
+    if (index < length) this.escaped(text, index, plain);
   }
 
   raw(text: string): void {
@@ -147,11 +160,11 @@ export class Output {
     this.position += this.bytes.write(text, this.position);
   }
 
-  private escaped(text: string, plain: Uint8Array): void {
+  private escaped(text: string, start: number, plain: Uint8Array): void {
     let position = this.position;
     let room = 0;
     let bytes = this.bytes;
-    for (let index = 0; index < text.length; index++) {
+    for (let index = start; index < text.length; index++) {
       if (--room < 0) {
         this.position = position;
         if (position + LONGEST_ESCAPE * SHORT > this.limit) this.grow(LONGEST_ESCAPE * SHORT);

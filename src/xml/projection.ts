@@ -32,7 +32,7 @@ export class Projection {
   readonly self: boolean;
   readonly text: boolean;
   readonly others: boolean;
-  readonly attributes: Wanted["attributes"];
+  private readonly attributes: Wanted["attributes"];
   private readonly decide: Wanted["child"];
   /** By the id of a registered name. Any other name remembers its last answer itself. */
   private readonly byId: (Projection | undefined)[] = [];
@@ -43,6 +43,15 @@ export class Projection {
     this.others = others;
     this.attributes = attributes;
     this.decide = child;
+  }
+
+  attribute(name: Name): boolean {
+    if (this.attributes === null) return true;
+    if (name.filteredBy !== this) {
+      name.wanted = this.attributes(name);
+      name.filteredBy = this;
+    }
+    return name.wanted;
   }
 
   child(name: Name): Projection {

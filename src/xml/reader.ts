@@ -1,6 +1,7 @@
 /** Grows a tree from what the scanner reads, building only what the projection asks for. */
 import * as characters from "./characters.js";
-import { type Name, NO_NAME, type Scope } from "./names.js";
+import type { Name, Scope } from "./names.js";
+import * as names from "./names.js";
 import * as nodes from "./nodes.js";
 import { XmlNode } from "./nodes.js";
 import type { InputOptions, Watcher } from "./options.js";
@@ -11,6 +12,7 @@ import { SpareNodes } from "./spare-nodes.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { INK, SLASH } = characters;
+const { ALL_NAME_BITS, NO_NAME, nameBit } = names;
 const {
   ATTRIBUTE,
   COMMENT,
@@ -40,15 +42,15 @@ export interface TreeOptions {
   readonly projection: Projection;
   /** Whether text that is only white space is dropped from this element. */
   readonly strips: ((element: XmlNode) => boolean) | null;
-  /** Called with each element as it joins the tree. */
-  readonly onElement: ((element: XmlNode) => void) | null;
+  /** Told of each element as it joins the tree. */
+  readonly listener: { arrived(element: XmlNode): void } | null;
   readonly pieceSize: number;
 }
 
 export const PLAIN_TREE: TreeOptions = {
   projection: Projection.EVERYTHING,
   strips: null,
-  onElement: null,
+  listener: null,
   pieceSize: 8192,
 };
 
@@ -151,7 +153,7 @@ export class Reader extends Scanner {
       this.append(element);
       this.nodes[depth] = this.parent = element;
       this.last = null;
-      if (this.tree.onElement !== null) this.tree.onElement(element);
+      this.tree.listener?.arrived(element);
     }
     if (depth <= this.outerDepth) this.startOuter(name, attributes, this.base + end, empty);
   }
@@ -172,8 +174,9 @@ export class Reader extends Scanner {
       const element = this.element(name, attributes, this.parent, scope, projection);
       element.flags = 0;
       if (projection.text) this.fill(element, start, end, flags);
+      this.parent.start |= nameBit(name.id);
       this.append(element);
-      if (this.tree.onElement !== null) this.tree.onElement(element);
+      this.tree.listener?.arrived(element);
     }
     this.order++;
     return true;
@@ -198,15 +201,16 @@ export class Reader extends Scanner {
     attributes: number,
     parent: XmlNode,
     scope: Scope,
-    { attributes: wanted }: Projection,
+    projection: Projection,
   ): XmlNode {
     const element = this.node(ELEMENT, name, parent, scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
-      if (wanted !== null && !wanted(this.attributes.names[index])) continue;
-      const attribute = this.node(ATTRIBUTE, this.attributes.names[index], element, scope, element.order + 1 + index);
+      const attributeName = this.attributes.names[index];
+      if (!projection.attribute(attributeName)) continue;
+      const attribute = this.node(ATTRIBUTE, attributeName, element, scope, element.order + 1 + index);
       attribute.data = this.chunk.data;
       attribute.start = ranges[3 * index];
       attribute.end = ranges[3 * index + 1];
@@ -249,6 +253,7 @@ export class Reader extends Scanner {
       else {
         this.parent = node.parent!;
         this.last = node;
+        this.summarise(node);
         if (
           !wanted &&
           node.first === null &&
@@ -263,6 +268,13 @@ export class Reader extends Scanner {
       this.watched[depth].flags &= ~OPEN;
       this.watcher.end?.(this.watched[depth], depth, this.base + start);
     }
+  }
+
+  /** Lets a search for a name pass over an element that has none of it below. */
+  private summarise(element: XmlNode): void {
+    const below = element.first === null ? 0 : element.start;
+    this.parent.start |= below | nameBit(element.name.id);
+    if (element.first !== null) element.end = ~below & ALL_NAME_BITS;
   }
 
   /** Drops an element that led to nothing. It began in this chunk, so no one has seen it. */

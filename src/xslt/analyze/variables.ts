@@ -135,8 +135,8 @@ function narrowToFirst(program: Program): void {
   for (const [param, receivers] of given) narrow(param, receivers);
 }
 
-/** Anything that calls out or writes a message keeps its place. */
-const hasEffects = (expr: Expr): boolean =>
+/** It calls out, or may write a message. */
+export const hasEffects = (expr: Expr): boolean =>
   contains(
     expr,
     (node: Node) =>

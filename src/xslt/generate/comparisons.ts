@@ -3,6 +3,7 @@ import { isCall } from "../analyze/simplify.js";
 import { isNumber, isSingle, type Static } from "../analyze/static-types.js";
 import type { Comparison, Expr, ExprOf } from "../ir.js";
 import { type Code, js } from "./code.js";
+import { leadsGroup } from "./grouping.js";
 import { atomicOf, doubleOf, type Item, nodeOf, numberOf, stringOf } from "./items.js";
 import { unlessEmpty } from "./operators.js";
 import type { Unit } from "./unit.js";
@@ -31,6 +32,8 @@ function sameNode(unit: Unit, { left, right, operator }: ExprOf<"generalComparis
       : null;
   const [a, b] = [argument(left), argument(right)];
   if (a === null || b === null || (operator !== "eq" && operator !== "ne")) return null;
+  const leads = leadsGroup(unit, a, b) ?? leadsGroup(unit, b, a);
+  if (leads !== null) return unit.copy(operator === "eq" ? leads : js`!${leads}`);
   return js`(${single(unit, a, "XPTY0004").code} ${OPERATORS[operator]} ${single(unit, b, "XPTY0004").code})`;
 }
 

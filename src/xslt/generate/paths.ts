@@ -1,5 +1,5 @@
 /** Steps and predicates, as loops over the tree's links. */
-import { intern, registerName } from "../../xml/names.js";
+import { intern, nameBit, registerName } from "../../xml/names.js";
 import { OPEN } from "../../xml/nodes.js";
 import { ANY_NODE, subsumes } from "../analyze/node-tests.js";
 import { sameStart } from "../analyze/simplify.js";
@@ -96,6 +96,14 @@ export function nodeTest(unit: Unit, node: Code, test: NodeTest, known: NodeTest
   return joined(checks, js` && `);
 }
 
+/** What a search for any of these gives `nextNonText`. */
+export function nameBits(tests: readonly NodeTest[]): number {
+  let bits = 0;
+  for (const { kind, uri, local } of tests)
+    bits |= kind === "element" && uri !== undefined && local !== undefined ? nameBit(registerName(uri, local)) : -1;
+  return bits;
+}
+
 export function ifPasses(unit: Unit, condition: Code | null, generate: () => void): void {
   if (condition === null) generate();
   else unit.block(js`if (${condition})`, generate);
@@ -109,7 +117,8 @@ export function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, con
       if (long) unit.spend();
       ifPasses(unit, nodeTest(unit, node, test, known), () => consume(node));
     });
-  const onward = wantsText ? js`nextDescendant` : js`nextNonText`;
+  const onward = (at: Code) =>
+    wantsText ? js`nextDescendant(${at}, ${from})` : js`nextNonText(${at}, ${from}, ${nameBits([test])})`;
   switch (axis) {
     case "self":
       return ifPasses(unit, nodeTest(unit, from, test), () => consume(from));
@@ -125,7 +134,7 @@ export function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, con
       return unit.emit(js`if (${from}.flags & ${OPEN}) R.exhausted(${from}, ${unit.constant(test)});`);
     case "descendant":
     case "descendant-or-self":
-      over(axis === "descendant" ? js`${onward}(${from}, ${from})` : from, js`${onward}(${node}, ${from})`);
+      over(axis === "descendant" ? onward(from) : from, onward(node));
       return unit.emit(js`if (${from}.flags & ${OPEN}) throw PENDING;`);
     case "ancestor":
     case "ancestor-or-self":

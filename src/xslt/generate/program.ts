@@ -1,6 +1,7 @@
 /** The compiler's last phase: turns an analysed program into JavaScript, and loads it. */
 import type { Analysis } from "../analyze/analysis.js";
 import { ANY, declaredType } from "../analyze/static-types.js";
+import { hasEffects } from "../analyze/variables.js";
 import { isClosed, walkProgram } from "../analyze/walk.js";
 import type { Global, KeyDefinition, Pattern, Template } from "../ir.js";
 import type { Compiled } from "../runtime/compiled.js";
@@ -9,6 +10,7 @@ import { type Code, js } from "./code.js";
 import { instructions } from "./instructions.js";
 import { boxed, reheld } from "./items.js";
 import { matches } from "./ordering.js";
+import { nameBits } from "./paths.js";
 import { declareCondition, declareMode, declareTemplate, emitModeTable, templateEntry } from "./templates.js";
 import { OUTSIDE_TEMPLATES, Unit } from "./unit.js";
 import { each, valueAs } from "./values.js";
@@ -60,7 +62,9 @@ function keyEntry(unit: Unit, definitions: readonly KeyDefinition[]): Code {
     patterns.every(
       ({ condition, focus }) => condition === null || isClosed(condition, (declared) => declared === focus),
     );
-  return js`{ index: ${name}, compat: ${definitions.some(({ compat }) => compat)}, reach: ${reach}, constant: ${constant} }`;
+  const parts = [...definitions.map(({ use }) => use), ...patterns.flatMap(({ condition }) => condition ?? [])];
+  const quiet = constant && !parts.some(hasEffects);
+  return js`{ index: ${name}, compat: ${definitions.some(({ compat }) => compat)}, reach: ${reach}, names: ${nameBits(patterns.map(({ test }) => test))}, constant: ${constant}, quiet: ${quiet} }`;
 }
 
 const mapOf = <Value>(map: ReadonlyMap<string, Value>, entry: (value: Value) => Code): Code =>

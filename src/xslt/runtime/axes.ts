@@ -24,9 +24,9 @@ function after(node: XmlNode, top: XmlNode | null): XmlNode | null {
 export const nextDescendant = (node: XmlNode, top: XmlNode | null): XmlNode | null =>
   firstChild(node) ?? after(node, top);
 
-/** Likewise, for a search that wants no text. */
-export const nextNonText = (node: XmlNode, top: XmlNode): XmlNode | null =>
-  node.first !== null && node.kind !== TEXT ? node.first : after(node, top);
+/** Likewise, for a search that wants no text. `names` are the `nameBit`s of the elements that it wants, or -1 for any node. */
+export const nextNonText = (node: XmlNode, top: XmlNode, names: number): XmlNode | null =>
+  node.first !== null && node.kind !== TEXT && (node.end & names) !== names ? node.first : after(node, top);
 
 export function following(node: XmlNode, start: XmlNode): XmlNode | null {
   const next =

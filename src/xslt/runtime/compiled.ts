@@ -69,8 +69,12 @@ export interface CompiledKey {
   readonly index: (context: Context, node: XmlNode, add: (value: Item, node: XmlNode) => void) => void;
   readonly compat: boolean;
   readonly reach: "elements" | "children" | "attributes";
+  /** What to give `nextNonText`. */
+  readonly names: number;
   /** It uses no global, so the index of a lookup file holds for every run. */
   readonly constant: boolean;
+  /** It is constant and has no effects, so it can be run ahead of need. */
+  readonly quiet: boolean;
 }
 
 export type PredicateTest = (context: Context, node: XmlNode, position: number) => boolean;

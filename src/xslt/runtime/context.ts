@@ -6,8 +6,9 @@ import type { ParamValue, RunOptions } from "../stylesheet.js";
 import type { NodeTest } from "../types.js";
 import { type Item, Untyped } from "../values/items.js";
 import { Budget, DEFAULT_CPU_TIME } from "./budget.js";
-import type { Compiled, Site } from "./compiled.js";
+import type { Compiled, CompiledKey, Site } from "./compiled.js";
 import type { Documents } from "./documents.js";
+import type { KeyIndex } from "./key-index.js";
 import type { Machine } from "./machine.js";
 import type { Promises } from "./promises.js";
 import type { Total } from "./totals.js";
@@ -36,10 +37,12 @@ export class Context implements Dynamic {
   tired = false;
   /** When plain code that can be run again should be given up as too slow. */
   giveUpAt = Infinity;
-  /** Release is running totals, which must not rely on `records` for code that may never run. */
+  /** Totals or indexes are being advanced, which must not rely on `records` for code that may never run. */
   inBackground = false;
   /** By their start. It is no WeakMap, since those keep a finished run's tree alive through young collections. */
   totals: Map<XmlNode, (Total | undefined)[]> | null = null;
+  /** Those of the input, and no WeakMap for the same reason. */
+  keyIndexes: Map<CompiledKey, KeyIndex> | null = null;
   /** Caches that live as long as the run, by whatever owns each. */
   private caches: Map<object, unknown> | null = null;
   readonly budget: Budget;
@@ -114,6 +117,15 @@ export class Context implements Dynamic {
     }
     this.site = site;
     return this.globals[index];
+  }
+
+  /** For work that is done ahead of the stylesheet's asking. */
+  inAdvance(work: () => void): void {
+    const { site } = this;
+    this.inBackground = true;
+    work();
+    this.inBackground = false;
+    this.site = site;
   }
 
   /** Whether no more children of an open node will pass the test. */

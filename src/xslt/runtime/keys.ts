@@ -1,74 +1,43 @@
-/** key(): an index for each key and tree, built when first asked. */
+/** key(): an index for each key and tree, begun when first asked. */
 import type { Scope } from "../../xml/names.js";
-import { DOCUMENT, OPEN, PENDING, rootOf, stringValue, XmlNode } from "../../xml/nodes.js";
+import { DOCUMENT, OPEN, PENDING, rootOf, type XmlNode } from "../../xml/nodes.js";
 import { inDocumentOrder } from "../../xml/order.js";
-import { atomicKey } from "../values/compare.js";
 import type { Item } from "../values/items.js";
-import { compatItemString } from "../values/sequences.js";
-import { nextDescendant, nextNonText } from "./axes.js";
 import type { CompiledKey, Items } from "./compiled.js";
 import type { Context } from "./context.js";
+import { KeyIndex } from "./key-index.js";
 import { expandedName } from "./names.js";
 import { fail } from "./sequences.js";
 
-type Index = Map<unknown, XmlNode[]>;
-/** Null while it is being built. */
-type Indexes = Pick<WeakMap<XmlNode, Index | null>, "get" | "delete"> & {
-  set(root: XmlNode, index: Index | null): Indexes;
-};
+type ByRoot = WeakMap<XmlNode, KeyIndex>;
 
-const NO_NODES: readonly XmlNode[] = [];
-const sharedIndexes = new WeakMap<CompiledKey, Indexes>();
+/** Complete indexes of lookup files, which every run shares. */
+const sharedIndexes = new WeakMap<CompiledKey, ByRoot>();
 
-function keyValue(item: Item, compat: boolean): unknown {
-  if (typeof item === "string") return item;
-  return item instanceof XmlNode ? stringValue(item) : compat ? compatItemString(item) : atomicKey(item);
-}
+const newByRoot = (): ByRoot => new WeakMap();
 
-function build(context: Context, key: CompiledKey, root: XmlNode): Index {
-  const index: Index = new Map();
-  const add = (item: Item, node: XmlNode) => {
-    const value = keyValue(item, key.compat);
-    if (typeof item === "number" && Number.isNaN(item) && !key.compat) return;
-    const nodes = index.get(value);
-    if (nodes === undefined) index.set(value, [node]);
-    else if (nodes[nodes.length - 1] !== node) nodes.push(node);
-  };
-  const { reach } = key;
-  for (
-    let node: XmlNode | null = root;
-    node !== null;
-    node = reach === "elements" ? nextNonText(node, root) : nextDescendant(node, root)
-  ) {
-    key.index(context, node, add);
-    if (reach !== "attributes") continue;
-    for (let attribute = node.attributes; attribute !== null; attribute = attribute.next)
-      key.index(context, attribute, add);
-  }
+function inputIndex(context: Context, key: CompiledKey, input: XmlNode): KeyIndex {
+  // Release may be running a total that the stylesheet never asks for, and an index would hold on to its nodes.
+  if (input.flags & OPEN && context.inBackground) throw PENDING;
+  context.keyIndexes ??= new Map();
+  let index = context.keyIndexes.get(key);
+  if (index === undefined) context.keyIndexes.set(key, (index = new KeyIndex(key, input)));
+  if (input.flags & OPEN) throw PENDING;
+  if (!index.isComplete) index.complete(context);
   return index;
 }
 
-const newIndexes = (): Indexes => new WeakMap();
-/** A WeakMap would keep a finished run's tree alive through young collections. */
-const inputIndexes = (): Indexes => new Map();
-
-function indexOf(context: Context, key: CompiledKey, root: XmlNode): Index {
-  const indexes = root === context.input ? context.cache(key.index, inputIndexes) : context.cache(key, newIndexes);
-  let index = indexes.get(root);
-  if (index === null) fail("XTDE0640", "a key depends on itself");
-  if (index !== undefined) return index;
+function indexOf(context: Context, key: CompiledKey, root: XmlNode): KeyIndex {
+  if (root === context.input) return inputIndex(context, key, root);
   if (root.kind !== DOCUMENT && !key.compat) fail("XTDE1270", "key() needs a tree whose root is a document");
-  if (root.flags & OPEN) throw PENDING;
+  const own = context.cache(key, newByRoot);
+  let index = own.get(root);
+  if (index?.isComplete) return index;
   const shared = key.constant && context.isShared(root);
-  index = shared ? sharedIndexes.get(key)?.get(root) : undefined;
-  indexes.set(root, null);
-  try {
-    index ??= build(context, key, root);
-  } finally {
-    indexes.delete(root);
-  }
-  indexes.set(root, index);
-  if (shared) sharedIndexes.set(key, (sharedIndexes.get(key) ?? newIndexes()).set(root, index));
+  index ??= (shared ? sharedIndexes.get(key)?.get(root) : undefined) ?? new KeyIndex(key, root);
+  own.set(root, index);
+  if (!index.isComplete) index.complete(context);
+  if (shared) sharedIndexes.set(key, (sharedIndexes.get(key) ?? newByRoot()).set(root, index));
   return index;
 }
 
@@ -80,16 +49,20 @@ export function keyNamed(context: Context, name: string, namespaces: Scope | nul
 /** `values` is one item or a sequence of them. */
 export function lookUp(context: Context, key: CompiledKey, values: Item | Items, top: XmlNode): readonly XmlNode[] {
   const index = indexOf(context, key, rootOf(top));
-  const find = (item: Item) => index.get(keyValue(item, key.compat)) ?? NO_NODES;
   const found = !Array.isArray(values)
-    ? find(values as Item)
+    ? index.find(values as Item)
     : values.length === 1
-      ? find(values[0])
-      : inDocumentOrder(values.flatMap(find));
-  if (top.parent === null) return found;
-  return found.filter((node) => {
-    let above: XmlNode | null = node;
-    while (above !== null && above !== top) above = above.parent;
-    return above === top;
-  });
+      ? index.find(values[0])
+      : inDocumentOrder(values.flatMap((item) => index.find(item)));
+  return top.parent === null ? found : found.filter((node) => isWithin(node, top));
 }
+
+function isWithin(node: XmlNode, top: XmlNode): boolean {
+  let above: XmlNode | null = node;
+  while (above !== null && above !== top) above = above.parent;
+  return above === top;
+}
+
+/** Whether looking up the node's own values would give the node itself first. */
+export const leadsGroup = (context: Context, key: CompiledKey, node: XmlNode, root: XmlNode): boolean =>
+  indexOf(context, key, root).leads(node);

@@ -49,7 +49,7 @@ export class Promises {
     return above !== null;
   }
 
-  readonly arrived = (element: XmlNode): void => {
+  arrived(element: XmlNode): void {
     const parent = element.parent!;
     const { record, lastChild } = this;
     if (parent.flags & PROMISED) this.check(element, parent);
@@ -60,7 +60,7 @@ export class Promises {
     if (this.closed === null && lastChild !== undefined && parent.parent?.parent === null) {
       if (element.name.local === lastChild.local && element.name.uri === lastChild.uri) this.closed = parent;
     }
-  };
+  }
 
   private check(element: XmlNode, parent: XmlNode): void {
     for (const [test, at] of this.reliedOn.get(parent)!) {

@@ -1,5 +1,6 @@
 /** Decides when to release, and keeps the account of what is held. */
 import { LimitError } from "../../xml/errors.js";
+import type { XmlNode } from "../../xml/nodes.js";
 import type { Location } from "../errors.js";
 import type { Executable } from "./executable.js";
 import type { Machine } from "./machine.js";
@@ -58,20 +59,7 @@ export class Release {
   run(blame: Map<Location, number> | null = null): void {
     const { context } = this.machine;
     const document = context.input!;
-    const marker = new Marker(context, this.executable.escapes, blame);
-    const { site } = context;
-    context.inBackground = true;
-    this.machine.mark(marker);
-    marker.hold(document, this.executable.always);
-    for (const [index, { reads }] of context.compiled.globals.entries()) {
-      if (reads === null) continue;
-      const value = context.globals[index];
-      if (value === undefined) marker.hold(document, reads.source);
-      else marker.hold(value, reads.value);
-    }
-    marker.finish();
-    context.inBackground = false;
-    context.site = site;
+    context.inAdvance(() => this.mark(new Marker(context, this.executable.escapes, blame), document));
     const { kept, nodes, dropped } = sweep(document, this.executable.countsSiblings);
     const share = (kept - this.kept) / this.unswept;
     const futile = dropped <= kept / 4096;
@@ -85,6 +73,20 @@ export class Release {
     this.pinned = inPlace && futile ? Math.max(0, this.held - kept) : 0;
     this.kept = kept;
     this.unswept = 0;
+  }
+
+  private mark(marker: Marker, document: XmlNode): void {
+    const { context } = this.machine;
+    this.machine.mark(marker);
+    marker.hold(document, this.executable.always);
+    for (const [index, { reads }] of context.compiled.globals.entries()) {
+      if (reads === null) continue;
+      const value = context.globals[index];
+      if (value === undefined) marker.hold(document, reads.source);
+      else marker.hold(value, reads.value);
+    }
+    for (const index of context.keyIndexes?.values() ?? []) index.mark(marker);
+    marker.finish();
   }
 
   /** Names the line that holds the most. */

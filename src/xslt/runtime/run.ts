@@ -8,6 +8,7 @@ import type { Run, RunOptions, Sink } from "../stylesheet.js";
 import { Context } from "./context.js";
 import { asXsltError } from "./diagnostics.js";
 import type { Executable } from "./executable.js";
+import { catchUp } from "./key-index.js";
 import { FLUSH_BYTES, isStackOverflow, Machine, tooDeep } from "./machine.js";
 import { type Encode, outputEncoding } from "./output-encoding.js";
 import { Promises } from "./promises.js";
@@ -122,7 +123,7 @@ export class NativeRun implements Run {
       projection:
         small || noInput || options.release === "never" ? Projection.EVERYTHING : executable.projection(options),
       strips: executable.strips,
-      onElement: promises === null ? null : promises.arrived,
+      listener: promises,
       pieceSize: options.release === "always" ? 2 : Math.min(PLAIN_TREE.pieceSize, this.limit / 8),
     });
     const context = new Context(
@@ -265,6 +266,7 @@ export class NativeRun implements Run {
       this.retryAfter -= slice.length;
       this.peakRetained = Math.max(this.peakRetained, this.retained);
       machine.context.budget.renew(slice.length, this.retained);
+      if (machine.context.keyIndexes !== null) catchUp(machine.context);
     }
     if (this.queued === 0 && this.inputEnded && (slice === undefined || !this.mayBeOver)) {
       reader.end();
