@@ -53,6 +53,12 @@ export class XmlNode {
     this.scope = scope;
   }
 
+  setRange(data: Buffer, start: number, end: number): void {
+    this.data = data;
+    this.start = start;
+    this.end = end;
+  }
+
   /** The constructor does not call this, since V8 lays an object out by what its constructor assigns. */
   reset(kind: number, name: Name, parent: XmlNode, scope: Scope, order: number): void {
     this.kind = kind;

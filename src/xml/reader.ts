@@ -189,10 +189,13 @@ export class Reader extends Scanner {
       : spare.take(kind, name, parent, scope, order);
   }
 
+  private setValue(node: XmlNode, start: number, end: number): void {
+    if (this.spare === null) node.setRange(this.chunk.data, start, end);
+    else this.spare.fill(node, this.chunk.data, start, end);
+  }
+
   private fill(leaf: XmlNode, start: number, end: number, flags: number): void {
-    leaf.data = this.chunk.data;
-    leaf.start = start;
-    leaf.end = end;
+    this.setValue(leaf, start, end);
     leaf.flags |= LEAF | (flags & (ESCAPED | WIDE)) | ((this.order - leaf.order) << TEXT_ORDER_SHIFT);
   }
 
@@ -211,9 +214,7 @@ export class Reader extends Scanner {
       const attributeName = this.attributes.names[index];
       if (!projection.attribute(attributeName)) continue;
       const attribute = this.node(ATTRIBUTE, attributeName, element, scope, element.order + 1 + index);
-      attribute.data = this.chunk.data;
-      attribute.start = ranges[3 * index];
-      attribute.end = ranges[3 * index + 1];
+      this.setValue(attribute, ranges[3 * index], ranges[3 * index + 1]);
       attribute.flags = ranges[3 * index + 2];
       if (previous === null) element.attributes = attribute;
       else previous.next = attribute;
@@ -325,9 +326,7 @@ export class Reader extends Scanner {
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
     const node = this.node(kind, NO_NAME, this.parent, this.scope, this.order);
-    node.data = this.chunk.data;
-    node.start = start;
-    node.end = end;
+    this.setValue(node, start, end);
     node.flags = flags & (ESCAPED | WIDE);
     return node;
   }

@@ -2,16 +2,23 @@
  * The nodes of one large tree, in the order of their making, for the next large tree to be made of. What makes it fast:
  * V8 copies a node that lasts twice on its way to fresh pages of the old heap, which costs several times what reading it
  * did, and a spare node is there already. V8 also moves nodes in the order of this list, so walking them stays in cache.
+ * Short values are packed into slabs that are used again too, so that the input's chunks can die young.
  * Between trees they are held weakly, and stay no longer than they would have as garbage.
  */
 import type { Name, Scope } from "./names.js";
 import { XmlNode } from "./nodes.js";
+
+const SLAB_BYTES = 256 * 1024;
+const LONGEST_PACKED = 128;
 
 let offered: WeakRef<SpareNodes> | undefined;
 
 export class SpareNodes {
   private readonly nodes: XmlNode[] = [];
   used = 0;
+  private readonly slabs: Buffer[] = [];
+  private slabsUsed = 0;
+  private packed = SLAB_BYTES;
 
   /** Nobody else gets them until they are offered again. */
   static claim(): SpareNodes {
@@ -23,7 +30,9 @@ export class SpareNodes {
   /** Nothing may look at the nodes that were taken again, or trust them as the keys of a cache. */
   offer(): void {
     this.nodes.length = this.used;
-    this.used = 0;
+    this.slabs.length = this.slabsUsed;
+    this.used = this.slabsUsed = 0;
+    this.packed = SLAB_BYTES;
     offered = new WeakRef(this);
   }
 
@@ -34,6 +43,24 @@ export class SpareNodes {
     const node = nodes[this.used++];
     node.reset(kind, name, parent, scope, order);
     return node;
+  }
+
+  /** Gives a node of the same tree its value. */
+  fill(node: XmlNode, data: Buffer, start: number, end: number): void {
+    if (end - start > LONGEST_PACKED) {
+      node.setRange(data, start, end);
+      return;
+    }
+    if (this.packed + LONGEST_PACKED > SLAB_BYTES) {
+      this.slabs[this.slabsUsed++] ??= Buffer.alloc(SLAB_BYTES);
+      this.packed = 0;
+    }
+    const slab = this.slabs[this.slabsUsed - 1];
+    const from = this.packed;
+    let to = from;
+    for (let at = start; at < end; at++) slab[to++] = data[at];
+    this.packed = to;
+    node.setRange(slab, from, to);
   }
 
   /** Takes back a node that was taken, and all that were taken after it. */

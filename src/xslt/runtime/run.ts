@@ -22,6 +22,7 @@ const SLICE_BYTES = 64 * 1024;
 const SMALL_BYTES = 8 * 1024;
 /** Milliseconds of work before other exchanges get a turn. */
 const TIME_SLICE = 1;
+const MOST_TURNS = 8;
 /** Below this many held bytes, a wait that starts over is cheap enough to retry after every slice. */
 const CHEAP_RETRY = 256 * 1024;
 /** A smaller tree is likely to be done with before V8 moves it. */
@@ -212,11 +213,13 @@ export class NativeRun implements Run {
     return null;
   }
 
+  /** For a turn of the event loop for each slice worked, since a call needs several and should meet one long step at most. */
   private giveWay(): void {
     this.scheduled = true;
+    this.worked = Math.min(this.worked, MOST_TURNS * TIME_SLICE) - TIME_SLICE;
     setImmediate(() => {
       this.scheduled = false;
-      this.worked = 0;
+      if (this.worked < TIME_SLICE) this.worked = 0;
       this.pump();
     });
   }
