@@ -29,7 +29,8 @@ export async function frugally<Result>(load: () => Promise<Result>): Promise<Res
 }
 
 export function keepHeapSmall(): void {
-  setFlagsFromString("--semi-space-growth-factor=1");
+  // A spell of long exchanges would teach V8 to put parts of every later one in the old heap.
+  setFlagsFromString("--semi-space-growth-factor=1 --no-allocation-site-pretenuring");
   growHeapWhenBusy();
   collectSpentBuffers();
 }

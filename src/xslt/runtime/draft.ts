@@ -17,13 +17,17 @@ const SIZE = 256;
 class Draft {
   private readonly bytes = Buffer.allocUnsafeSlow(SIZE);
   private readonly node = valueNode(TEXT, NO_NAME, "");
+  private alone = false;
   private length = 0;
   private flags = 0;
   /** All of the value so far, once that is a string. */
   private text: string | null = null;
 
-  start(): this {
-    this.length = this.flags = 0;
+  /** With `alone`, there will be only one part, whose bytes can then stay where they are. */
+  start(alone: boolean): this {
+    this.alone = alone;
+    this.node.data = this.bytes;
+    this.node.start = this.length = this.flags = 0;
     this.text = null;
     return this;
   }
@@ -31,8 +35,8 @@ class Draft {
   /** A text node with the value, which is good until the next `start`. */
   finish(): XmlNode {
     const { node, text } = this;
-    node.data = text ?? (this.length === 0 ? "" : this.bytes);
-    node.end = this.length;
+    if (text !== null || this.length === 0) node.data = text ?? "";
+    node.end = node.start + this.length;
     node.flags = text === null ? this.flags : 0;
     return node;
   }
@@ -81,9 +85,10 @@ class Draft {
   private range(node: XmlNode, start: number, end: number): this {
     const { bytes } = this;
     const data = node.data as Buffer;
-    let length = this.length;
-    for (let at = start; at < end; at++) bytes[length++] = data[at];
-    this.length = length;
+    const { length } = this;
+    if (this.alone) this.node.setRange(data, start, end);
+    else for (let at = start; at < end; at++) bytes[length + at - start] = data[at];
+    this.length = length + end - start;
     this.flags |= node.flags & WIDE;
     return this;
   }
