@@ -38,6 +38,13 @@ const renaming = (
   <xsl:template match="${from}"><${to} n="{@n}"><xsl:copy-of select="text()"/></${to}></xsl:template>
 </xsl:stylesheet>`;
 
+/** It does the same, but has to hold the message. */
+const sorting = (from, to) =>
+  renaming(from, to).replace(
+    "<xsl:apply-templates/>",
+    '<xsl:apply-templates><xsl:sort select="@n" data-type="number"/></xsl:apply-templates>',
+  );
+
 const tempDir = join(scratch, "temporary");
 mkdirSync(tempDir);
 const backend = await startBackend(backendHandler(complain));
@@ -50,6 +57,11 @@ const config = {
   backends: { echo: backendWith({}), newer: backendWith({ soap: "1.2" }), counted: backendWith({ chunked: false }) },
   routes: {
     both: { backend: "echo", request, response },
+    held: {
+      backend: "echo",
+      request: scratchFile("held-request.xsl", sorting("In", "Sent")),
+      response: scratchFile("held-response.xsl", sorting("Sent", "Out")),
+    },
     plain: { backend: "echo" },
     converted: { backend: "newer", request, response },
     spooled: { backend: "counted", request, response },
@@ -72,9 +84,9 @@ async function makeCall(agent) {
   const id = made++;
   if (id % CALLS_BETWEEN_RELOADS === 0) edit(id / CALLS_BETWEEN_RELOADS);
   const kind = mix[random(mix.length)];
-  // One in two hundred passes the hold-back, so that it streams.
-  const count =
-    random(200) === 0 && kind !== "on SaxonJS" ? 8000 + random(12_000) : 1 + random(random(10) === 0 ? 300 : 20);
+  // One in two hundred passes the hold-back, so that it streams. More of those that are held do, and share spare nodes.
+  const large = kind !== "on SaxonJS" && random(KINDS[kind].route === "held" ? 10 : 200) === 0;
+  const count = large ? 8000 + random(12_000) : 1 + random(random(10) === 0 ? 300 : 20);
   const call = { kind, marker: `mark${id}x`, count, split: random(2 ** 30) };
   const { status, text, cut } = await send(url, agent, call);
   if (text !== undefined && hasStrangers(text, call)) complain("a reply held another call's bytes", call);
@@ -99,7 +111,8 @@ async function runTo(total) {
   };
   await Promise.all(Array.from({ length: CLIENTS }, client));
   agent.destroy();
-  await sleep(6000);
+  // Past the time for which spare nodes are kept.
+  await sleep(11_000);
   child.kill("SIGUSR2");
   await sleep(3000);
   const [, inUse, resident] = [...readFileSync(log, "latin1").matchAll(/^memory (\d+) (\d+)$/gm)].at(-1).map(Number);

@@ -8,9 +8,11 @@ const BOUNDARY = "soak-boundary";
 
 /** How often each kind comes, in a thousand calls. A kind with `fails` must never look like a success. */
 export const KINDS = {
-  "both stylesheets": { weight: 420, route: "both" },
+  "both stylesheets": { weight: 390, route: "both" },
   "no stylesheet": { weight: 150, route: "plain" },
   "converted to SOAP 1.2": { weight: 100, route: "converted" },
+  "held whole": { weight: 25, route: "held" },
+  "client leaves while held": { weight: 5, route: "held", fails: "request" },
   spooled: { weight: 50, route: "spooled" },
   "on SaxonJS": { weight: 10, route: "saxon" },
   gzip: { weight: 50, route: "both" },
@@ -74,7 +76,7 @@ export function send(url, agent, call) {
     request.on("error", cut);
     request.write(body.subarray(0, call.split % body.length));
     const leave = () => setTimeout(() => request.destroy(), 5);
-    if (call.kind === "client leaves while sending") leave();
+    if (call.kind === "client leaves while sending" || call.kind === "client leaves while held") leave();
     else
       request.end(
         body.subarray(call.split % body.length),
