@@ -199,13 +199,7 @@ export class Reader extends Scanner {
     leaf.flags |= LEAF | (flags & (ESCAPED | WIDE)) | ((this.order - leaf.order) << TEXT_ORDER_SHIFT);
   }
 
-  private element(
-    name: Name,
-    attributes: number,
-    parent: XmlNode,
-    scope: Scope,
-    projection: Projection,
-  ): XmlNode {
+  private element(name: Name, attributes: number, parent: XmlNode, scope: Scope, projection: Projection): XmlNode {
     const element = this.node(ELEMENT, name, parent, scope, this.order - attributes - 1);
     element.flags = OPEN;
     const ranges = this.attributes.ranges;

@@ -3,7 +3,6 @@
  * V8 copies a node that lasts twice on its way to fresh pages of the old heap, which costs several times what reading it
  * did, and a spare node is there already. V8 also moves nodes in the order of this list, so walking them stays in cache.
  * Short values are packed into slabs that are used again too, so that the input's chunks can die young.
- * Between trees they are held weakly, and stay no longer than they would have as garbage.
  */
 import type { Name, Scope } from "./names.js";
 import { XmlNode } from "./nodes.js";
@@ -11,7 +10,16 @@ import { XmlNode } from "./nodes.js";
 const SLAB_BYTES = 256 * 1024;
 const LONGEST_PACKED = 128;
 
-let offered: WeakRef<SpareNodes> | undefined;
+/** Milliseconds after which nodes that nobody has claimed are let go. */
+const PATIENCE = 10_000;
+
+let offered: SpareNodes | undefined;
+let expiry: NodeJS.Timeout | undefined;
+
+function withdraw(): void {
+  offered = undefined;
+  clearTimeout(expiry);
+}
 
 export class SpareNodes {
   private readonly nodes: XmlNode[] = [];
@@ -22,18 +30,18 @@ export class SpareNodes {
 
   /** Nobody else gets them until they are offered again. */
   static claim(): SpareNodes {
-    const spare = offered?.deref() ?? new SpareNodes();
-    offered = undefined;
+    const spare = offered ?? new SpareNodes();
+    withdraw();
     return spare;
   }
 
   /** Nothing may look at the nodes that were taken again, or trust them as the keys of a cache. */
   offer(): void {
-    this.nodes.length = this.used;
-    this.slabs.length = this.slabsUsed;
     this.used = this.slabsUsed = 0;
     this.packed = SLAB_BYTES;
-    offered = new WeakRef(this);
+    withdraw();
+    offered = this;
+    expiry = setTimeout(withdraw, PATIENCE).unref();
   }
 
   /** Just as the constructor would make it. */

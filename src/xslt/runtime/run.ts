@@ -15,14 +15,12 @@ import { Promises } from "./promises.js";
 import { Release } from "./release.js";
 import { createSerializer } from "./serializers.js";
 import { trace } from "./tracer.js";
+import { Turns } from "./turns.js";
 
 /** Input is read this much at a time, so that few nodes are alive at once. */
 const SLICE_BYTES = 64 * 1024;
 /** Nothing starts until this much has come: a smaller message is read whole, and runs as plain code alone. */
 const SMALL_BYTES = 8 * 1024;
-/** Milliseconds of work before other exchanges get a turn. */
-const TIME_SLICE = 1;
-const MOST_TURNS = 8;
 /** Below this many held bytes, a wait that starts over is cheap enough to retry after every slice. */
 const CHEAP_RETRY = 256 * 1024;
 /** A smaller tree is likely to be done with before V8 moves it. */
@@ -52,10 +50,8 @@ export class NativeRun implements Run {
   private blocked = false;
   private owesDrain = false;
   private pumping = false;
-  private scheduled = false;
   private over = false;
-  /** Time worked since the event loop last had a turn. */
-  private worked = 0;
+  private readonly turns = new Turns();
 
   constructor(
     private readonly executable: Executable,
@@ -80,7 +76,7 @@ export class NativeRun implements Run {
     this.enqueue(chunk);
     if (this.parts === null && this.queued < SMALL_BYTES && this.options.release !== "always") return true;
     this.pump();
-    this.owesDrain = !this.over && (this.queued > 0 || this.blocked || this.scheduled);
+    this.owesDrain = !this.over && (this.queued > 0 || this.blocked || this.turns.isWaiting);
     return !this.owesDrain;
   }
 
@@ -108,6 +104,7 @@ export class NativeRun implements Run {
 
   private dispose(): void {
     this.parts?.machine.out.output.release();
+    this.parts?.reader.recycle();
     this.parts = null;
     this.queue.length = 0;
   }
@@ -154,13 +151,13 @@ export class NativeRun implements Run {
   }
 
   private begin(context: Context, now: number): void {
-    context.deadline = now + TIME_SLICE - this.worked;
+    context.deadline = now + this.turns.left;
     context.tired = false;
     context.budget.start(now);
   }
 
   private pump(): void {
-    if (this.pumping || this.over || this.blocked || this.scheduled) return;
+    if (this.pumping || this.over || this.blocked || this.turns.isWaiting) return;
     this.pumping = true;
     let last: Buffer | null = null;
     let failure: Error | null = null;
@@ -173,15 +170,16 @@ export class NativeRun implements Run {
     if (this.over) this.dispose();
     else if (failure !== null) {
       this.parts?.machine.context.commit();
+      // An error can carry nodes of the input, so none are passed on.
+      this.parts?.reader.released(0);
       this.abort();
       this.sink.fail(failure);
     } else if (last !== null) {
       const { machine, reader } = this.parts!;
-      reader.recycle();
       this.abort();
       const { roots, looseText, sections } = machine.out;
       this.sink.end(last, { roots, looseText, sections, trailer: reader.trailer });
-    } else if (this.owesDrain && this.queued === 0 && !this.blocked && !this.scheduled) {
+    } else if (this.owesDrain && this.queued === 0 && !this.blocked && !this.turns.isWaiting) {
       this.owesDrain = false;
       this.sink.drain();
     }
@@ -194,8 +192,8 @@ export class NativeRun implements Run {
     if (this.state === "finished" && this.inputRead) return encode(out.finish());
     let now = performance.now();
     while (!this.over && !this.blocked) {
-      if (this.worked >= TIME_SLICE && this.options.release !== "always") {
-        this.giveWay();
+      if (this.turns.left <= 0) {
+        this.turns.giveWay(() => this.pump());
         break;
       }
       const before = now;
@@ -208,20 +206,9 @@ export class NativeRun implements Run {
         break;
       }
       now = performance.now();
-      this.worked = this.options.release === "always" ? 0 : this.worked + now - before;
+      if (this.options.release !== "always") this.turns.left -= now - before;
     }
     return null;
-  }
-
-  /** For a turn of the event loop for each slice worked, since a call needs several and should meet one long step at most. */
-  private giveWay(): void {
-    this.scheduled = true;
-    this.worked = Math.min(this.worked, MOST_TURNS * TIME_SLICE) - TIME_SLICE;
-    setImmediate(() => {
-      this.scheduled = false;
-      if (this.worked < TIME_SLICE) this.worked = 0;
-      this.pump();
-    });
   }
 
   private step(parts: Parts): void {
