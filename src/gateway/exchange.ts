@@ -94,7 +94,7 @@ export class Exchange implements Swept {
         return;
       }
       if (!REQUEST_TYPES.has(media.type)) {
-        const reason = "The Content-Type must be text/xml, application/soap+xml or multipart/related.";
+        const reason = "The Content-Type must be text/xml, application/soap+xml, application/xml or multipart/related.";
         throw new GatewayError("UnsupportedMediaType", reason, { status: 415 });
       }
       if (this.host.load.full) throw overloaded(true);

@@ -31,7 +31,7 @@ function common(byte: number): number {
   return byte >= 0x80 ? WIDE | INK : INK;
 }
 
-export const IN_MARKUP = table(common);
+const IN_MARKUP = table(common);
 export const IN_TEXT = table((byte) => (among(byte, "<>&") ? STOP : byte === 0x0d ? ESCAPED : common(byte)));
 export const IN_VALUE = table((byte) =>
   among(byte, "<&\"'") ? STOP : among(byte, ">\t\r\n") ? ESCAPED : common(byte),

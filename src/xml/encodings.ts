@@ -231,6 +231,3 @@ export class Encoder {
 
 /** Whether a document in this encoding must start with a mark (XML 1.0 section 4.3.3). */
 export const needsMark = (encoding: string): boolean => /^utf-(16|32)$/.test(canonical(encoding));
-
-export const encodeText = (text: string, encoding: string): Buffer =>
-  new Encoder(encoding, needsMark(encoding)).write(Buffer.from(text));

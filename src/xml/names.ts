@@ -2,7 +2,7 @@
 
 import type { Markup } from "./output.js";
 import type { Projection } from "./projection.js";
-import type { Tags } from "./writer.js";
+import type { Tags } from "./tags.js";
 
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";

@@ -110,10 +110,6 @@ export function copyStartTag(element: XmlNode, out: Receiver, namespaces: boolea
   if (nested && namespaces && scope !== element.parent!.scope && name.prefix !== "") {
     if (scope.lookup("") === "" && element.parent!.scope.lookup("") !== "") out.namespace("", "");
   }
-  copyAttributes(element, out);
-}
-
-export function copyAttributes(element: XmlNode, out: Receiver): void {
   for (let attribute = element.attributes; attribute !== null; attribute = attribute.next) {
     out.attributeOf(attribute.name, attribute);
   }

@@ -1,55 +1,16 @@
 /**
- * Writes nodes as XML in UTF-8. What makes it fast: a name remembers its tags, declarations included, for the scope
- * that it was last written in; and input that needs no escaping is copied as bytes.
+ * Writes nodes as XML in UTF-8. What makes it fast: tags are made once (tags.ts), and input is copied as bytes unless
+ * it would be escaped differently.
  */
 import { type Name, Scope } from "./names.js";
 import type { XmlNode } from "./nodes.js";
 import * as nodes from "./nodes.js";
 import { checkCharacters, Markup, Output } from "./output.js";
-import { attributeName, copyNode, elementScope, type Receiver, withNamespace } from "./receiver.js";
-import { escapeAttribute } from "./references.js";
+import { attributeName, copyNode, type Receiver, withNamespace } from "./receiver.js";
+import { declarations, type Tags, tagsFor } from "./tags.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { ATTRIBUTE, ESCAPED, ownValue } = nodes;
-
-/** An element's tags, when it is written in `outer` with `namespaces`. */
-export class Tags {
-  readonly inner: Scope;
-  readonly start: Markup;
-  readonly end: Markup;
-
-  constructor(
-    readonly name: Name,
-    readonly outer: Scope,
-    readonly namespaces: Scope,
-    /** The same name's tags for other scopes. */
-    public other: Tags | null,
-  ) {
-    this.inner = elementScope(outer, name, namespaces);
-    this.start = new Markup(`<${name.qualified}${declarations(this.inner, outer)}`);
-    this.end = other?.end ?? new Markup(`</${name.qualified}>`);
-  }
-}
-
-const TAGS_KEPT = 4;
-
-function tagsFor(name: Name, outer: Scope, namespaces: Scope): Tags {
-  let count = 0;
-  for (let tags = name.tags; tags !== null; tags = tags.other) {
-    if (tags.outer === outer && tags.namespaces === namespaces) return tags;
-    if (++count === TAGS_KEPT - 1 && !(tags.other?.outer === outer && tags.other.namespaces === namespaces))
-      tags.other = null;
-  }
-  return (name.tags = new Tags(name, outer, namespaces, name.tags));
-}
-
-function declarations(inner: Scope, outer: Scope): string {
-  let text = "";
-  for (let at = inner; at !== outer; at = at.parent!) {
-    text = ` xmlns${at.prefix === "" ? "" : ":"}${at.prefix}="${escapeAttribute(checkCharacters(at.uri))}"${text}`;
-  }
-  return text;
-}
 
 /** Text outside any element could be of any length, so only this much of it is held back. */
 const MOST_HELD = 64 * 1024;

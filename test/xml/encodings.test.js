@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { canEncode, decodeText, Encoder, encodeText, Transcoder } from "../../src/xml/encodings.js";
+import { canEncode, decodeText, Encoder, needsMark, Transcoder } from "../../src/xml/encodings.js";
+
+const encodeText = (text, encoding) => new Encoder(encoding, needsMark(encoding)).write(Buffer.from(text));
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const little = (text) => Buffer.from(text, "utf16le");

@@ -18,8 +18,9 @@ import type {
 import type { NodeTest } from "../types.js";
 import { allOf, asDocumentElement, Demand, move } from "./demand.js";
 import type { Types } from "./inference.js";
+import { Live } from "./live.js";
 import { candidates, testKey } from "./node-tests.js";
-import { Live, Reads } from "./reads.js";
+import { Reads } from "./reads.js";
 import { type Route, routeOf } from "./routes.js";
 import { isSingle } from "./static-types.js";
 import { needsTop } from "./steps.js";

@@ -5,32 +5,13 @@ import type { Binding, Expr, ExprOf, Pattern, Predicate, Program, SortKey, UserF
 import type { NodeTest } from "../types.js";
 import { allOf, along, atRoot, Demand, move } from "./demand.js";
 import type { Types } from "./inference.js";
+import { Live } from "./live.js";
 import { ANY_ELEMENT, ANY_NODE, overlaps } from "./node-tests.js";
 import { type Route, type RouteStep, routeOf, stepsOf, type Tally, type Term, termOf } from "./routes.js";
 import { isCall, parameterType } from "./simplify.js";
 import { isSingle, mayBeNode } from "./static-types.js";
 import { positionLimit, REVERSE } from "./steps.js";
 import { type Declared, isClosed, replaceParts } from "./walk.js";
-
-/** The demand on each variable and focus that will still be read. */
-export class Live extends Map<Declared, Demand> {
-  add(declared: Declared, demand: Demand): void {
-    const before = this.get(declared);
-    this.set(declared, before === undefined || before === demand ? demand : allOf(before, demand));
-  }
-
-  addAll(other: Live): this {
-    for (const [declared, demand] of other) this.add(declared, demand);
-    return this;
-  }
-
-  /** Gives the demand on something at its declaration, above which it does not exist. */
-  take(declared: Declared): Demand {
-    const demand = this.get(declared) ?? new Demand();
-    this.delete(declared);
-    return demand;
-  }
-}
 
 export abstract class Reads {
   readonly tallies = new Map<Expr, Tally>();

@@ -42,7 +42,7 @@ function byName(unit: Unit, owner: object, params: readonly WithParam[]): { tunn
 }
 
 /** Whether all that the mode does with such a node is write it as it is. */
-export function justCopies(mode: Mode, test: NodeTest): boolean {
+function justCopies(mode: Mode, test: NodeTest): boolean {
   const [rule] = candidates(mode, test);
   const { body, focus, params } = rule.template;
   if (!isUnconditional(rule, test) || body.length !== 1 || params.length > 0) return false;

@@ -109,7 +109,7 @@ export function ifPasses(unit: Unit, condition: Code | null, generate: () => voi
   else unit.block(js`if (${condition})`, generate);
 }
 
-export function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, consume: (node: Code) => void): void {
+function walkAxis(unit: Unit, from: Code, axis: Axis, test: NodeTest, consume: (node: Code) => void): void {
   const node = unit.fresh("n");
   const wantsText = test.kind === "text" || test.kind === "node";
   const over = (first: Code, next: Code, known = ANY_NODE, long = true) =>

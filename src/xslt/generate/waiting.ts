@@ -1,6 +1,6 @@
 /** What resumable code says when it has to wait: which of its values it still needs, and how. */
 import type { Demand } from "../analyze/demand.js";
-import type { Live } from "../analyze/reads.js";
+import type { Live } from "../analyze/live.js";
 import { contains } from "../analyze/walk.js";
 import type { Expr, Instruction } from "../ir.js";
 import { type Code, js } from "./code.js";
@@ -9,21 +9,22 @@ import type { Unit } from "./unit.js";
 
 export type Held = readonly [demand: Demand, value: Code];
 
-export function liveValues(unit: Unit, live: Live, more: readonly Held[] = []): Code {
+function liveValues(unit: Unit, live: Live, more: readonly Held[] = []): Code {
   const held = [...live].map(([declared, demand]): Held => [demand, reference(unit, declared)]);
   return js`[${[...held, ...more].flatMap(([demand, code]) => [unit.constant(demand), code])}]`;
 }
 
-export const liveBefore = (unit: Unit, owner: object): Code =>
-  liveValues(unit, unit.analysis.liveness.before.get(owner)!);
+const liveBefore = (unit: Unit, owner: object): Code => liveValues(unit, unit.analysis.liveness.before.get(owner)!);
 
 export const liveDuring = (unit: Unit, instruction: Instruction, more?: readonly Held[]): Code =>
   liveValues(unit, unit.analysis.liveness.during.get(instruction)!, more);
 
 const NEVER_WAITS = new Set(["literal", "context", "position", "last"]);
 
-/** Evaluates now. In resumable code that means trying until the input that it needs has arrived.
- * `exprs` are what it evaluates, if that is all that it does. */
+/**
+ * Evaluates now. In resumable code that means trying until the input that it needs has arrived.
+ * `exprs` are what it evaluates, if that is all that it does.
+ */
 export function settled(unit: Unit, owner: object, exprs: readonly (Expr | null)[] | null, generate: () => Code): Code {
   const plainly = exprs?.every((expr) => expr === null || !contains(expr, (node) => !NEVER_WAITS.has(node.kind)));
   if (!unit.frame.resumable || plainly) return unit.hold(generate());

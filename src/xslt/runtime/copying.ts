@@ -5,7 +5,7 @@ import { Demand } from "../analyze/demand.js";
 import { NO_SIZE } from "../analyze/focus-use.js";
 import type { Item } from "../values/items.js";
 import type { Routine } from "./compiled.js";
-import { copyItem } from "./construction.js";
+import { copyItem, writeText } from "./construction.js";
 import type { Machine } from "./machine.js";
 import type { Holder, Marker } from "./marker.js";
 import type { Body } from "./routines.js";
@@ -80,4 +80,4 @@ export const copying = (
 
 /** The body of an xsl:value-of that selects one node. */
 export const writingText = (machine: Machine, out: Receiver): Body =>
-  streaming(machine, out, null, (item) => out.text(stringValue(item as XmlNode)));
+  streaming(machine, out, null, (item) => writeText(item as XmlNode, out));

@@ -1,13 +1,12 @@
 /** Everything that generated code may call by name. */
 export { TreeBuilder } from "../../xml/builder.js";
-export { firstChild, ownValue, PENDING, rootOf, stringValue, XmlNode } from "../../xml/nodes.js";
+export { firstChild, PENDING, stringValue, XmlNode } from "../../xml/nodes.js";
 export { compareOrder, inDocumentOrder } from "../../xml/order.js";
-export { copyAttributes, copyNode } from "../../xml/receiver.js";
 export { analyzeString } from "../functions/regex.js";
 export { arithmetic, unary } from "../values/arithmetic.js";
 export { cast, castable } from "../values/cast.js";
 export { generalCompare, valueCompare } from "../values/compare.js";
-export { compatNumber, compatString, doubleString, parseDouble } from "../values/numbers.js";
+export { compatNumber, compatString, doubleString } from "../values/numbers.js";
 export {
   atomize,
   compatItemNumber,
@@ -18,7 +17,7 @@ export {
   matchesNodeTest,
   matchesType,
 } from "../values/sequences.js";
-export * from "./axes.js";
+export { firstNamespace, following, isChild, nextDescendant, nextNonText, preceding } from "./axes.js";
 export * from "./construction.js";
 export * from "./copying.js";
 export { Cursor, List } from "./cursor.js";
@@ -30,7 +29,7 @@ export { piTarget } from "./names.js";
 export * from "./numbering.js";
 export { nodeDouble, nodeEquals, nodeNumber, nodeSubstring } from "./ranges.js";
 export * from "./routines.js";
-export * from "./rules.js";
+export { nextRule, recoverInPattern, withTunnel } from "./rules.js";
 export * from "./sequences.js";
 export { sorted, sortKey } from "./sorting.js";
 export { totalAt } from "./totals.js";

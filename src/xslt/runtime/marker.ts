@@ -21,7 +21,7 @@ export interface Holder {
 }
 
 let stamps = 0;
-export const nextStamp = (): number => ++stamps;
+const nextStamp = (): number => ++stamps;
 
 const SOME_TEXT = { kind: TEXT, name: NO_NAME };
 
