@@ -8,7 +8,6 @@ const LONGEST_TEXT = 600;
 
 export class Log implements Observer {
   readonly logger: Logger;
-  private readonly bindings: string;
   private batch = "";
   private timer: NodeJS.Timeout | undefined;
 
@@ -18,7 +17,6 @@ export class Log implements Observer {
     private readonly output: (lines: string) => void,
     bindings?: Record<string, unknown>,
   ) {
-    this.bindings = Object.keys(bindings ?? {}).length === 0 ? "" : `,${JSON.stringify(bindings).slice(1, -1)}`;
     const formatters = { level: (label: string) => ({ level: label }) };
     this.logger = pino({ level, base: bindings ?? null, timestamp, formatters }, { write: (line) => this.add(line) });
   }
@@ -26,30 +24,29 @@ export class Log implements Observer {
   end(record: ExchangeRecord): void {
     const { outcome, error } = record;
     const level = outcome === "success" || outcome === "fault" ? "info" : outcome === "error" ? "error" : "warn";
-    if (!this.logger.isLevelEnabled(level)) return;
-    const fields = JSON.stringify({
-      id: record.id,
-      service: record.service,
-      route: record.route,
-      backend: record.backend,
-      // A route's name stands for its action. The client's own text is worth keeping only when it found no route.
-      action: record.route === "" && record.action !== "" ? shorten(record.action) : undefined,
-      client: record.client,
-      user: record.user,
-      status: record.status,
-      outcome,
-      code: record.code,
-      ms: round(record.duration),
-      backendMs: round(record.backendTime),
-      bytesIn: record.requestBytes,
-      bytesOut: record.responseBytes,
-      traceId: record.trace?.traceparent.slice(3, 35),
-      error: error && explain(error),
-      stack: record.code === "InternalError" && error?.cause instanceof Error ? error.cause.stack : undefined,
-      msg: "exchange",
-    });
-    // The line that pino would write, in a third of the time.
-    this.add(`{"level":"${level}"${timestamp()}${this.bindings},${fields.slice(1)}\n`);
+    this.logger[level](
+      {
+        id: record.id,
+        service: record.service,
+        route: record.route,
+        backend: record.backend,
+        // A route's name stands for its action. The client's own text is worth keeping only when it found no route.
+        action: record.route === "" && record.action !== "" ? shorten(record.action) : undefined,
+        client: record.client,
+        user: record.user,
+        status: record.status,
+        outcome,
+        code: record.code,
+        ms: round(record.duration),
+        backendMs: round(record.backendTime),
+        bytesIn: record.requestBytes,
+        bytesOut: record.responseBytes,
+        traceId: record.trace?.traceparent.slice(3, 35),
+        error: error && explain(error),
+        stack: record.code === "InternalError" && error?.cause instanceof Error ? error.cause.stack : undefined,
+      },
+      "exchange",
+    );
   }
 
   notice({ level, message, id, service, route, at }: Notice): void {
