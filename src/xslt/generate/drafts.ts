@@ -46,5 +46,5 @@ export function drafted(unit: Unit, whole: Expr): Code | null {
     if (source === null) return js`.string(${unit.hold(string(unit, expr, compat))})`;
     return js`.${source.method}(${[unit.hold(value(unit, source.node)), ...source.more]})`;
   });
-  return js`draft.start(${steps.length === 1})${joined(steps, js``)}.finish()`;
+  return js`draft.start()${joined(steps, js``)}.finish()`;
 }

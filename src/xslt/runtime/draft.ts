@@ -6,8 +6,8 @@
 import { NO_NAME } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/nodes.js";
 import * as nodes from "../../xml/nodes.js";
-import { substring } from "../functions/strings.js";
 import { normalizeSpace } from "../values/text.js";
+import { nodeSubstring } from "./ranges.js";
 
 // V8 folds a local constant into the code, but looks an import up at each use.
 const { ESCAPED, ownValue, stringValue, TEXT, valueNode, WIDE } = nodes;
@@ -17,17 +17,13 @@ const SIZE = 256;
 class Draft {
   private readonly bytes = Buffer.allocUnsafeSlow(SIZE);
   private readonly node = valueNode(TEXT, NO_NAME, "");
-  private alone = false;
   private length = 0;
   private flags = 0;
   /** All of the value so far, once that is a string. */
   private text: string | null = null;
 
-  /** With `alone`, there will be only one part, whose bytes can then stay where they are. */
-  start(alone: boolean): this {
-    this.alone = alone;
-    this.node.data = this.bytes;
-    this.node.start = this.length = this.flags = 0;
+  start(): this {
+    this.length = this.flags = 0;
     this.text = null;
     return this;
   }
@@ -35,8 +31,8 @@ class Draft {
   /** A text node with the value, which is good until the next `start`. */
   finish(): XmlNode {
     const { node, text } = this;
-    if (text !== null || this.length === 0) node.data = text ?? "";
-    node.end = node.start + this.length;
+    node.data = text ?? (this.length === 0 ? "" : this.bytes);
+    node.end = this.length;
     node.flags = text === null ? this.flags : 0;
     return node;
   }
@@ -61,7 +57,7 @@ class Draft {
   /** For a position of 1 or more and a length of 0 or more, both whole. */
   substring(node: XmlNode | null, position: number, length: number): this {
     if (node === null) return this;
-    if (!this.takes(node, ESCAPED | WIDE)) return this.spill(substring(stringValue(node), position, length));
+    if (!this.takes(node, ESCAPED | WIDE)) return this.spill(nodeSubstring(node, position, length));
     const start = Math.min(node.start + position - 1, node.end);
     return this.range(node, start, node.end - start < length ? node.end : start + length);
   }
@@ -85,10 +81,9 @@ class Draft {
   private range(node: XmlNode, start: number, end: number): this {
     const { bytes } = this;
     const data = node.data as Buffer;
-    const { length } = this;
-    if (this.alone) this.node.setRange(data, start, end);
-    else for (let at = start; at < end; at++) bytes[length + at - start] = data[at];
-    this.length = length + end - start;
+    let length = this.length;
+    for (let at = start; at < end; at++) bytes[length++] = data[at];
+    this.length = length;
     this.flags |= node.flags & WIDE;
     return this;
   }

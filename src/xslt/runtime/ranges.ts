@@ -1,10 +1,10 @@
 /** What can be read straight from a node's range of the input, without making a string of all of it. */
 import { asciiString, ESCAPED, stringValue, WIDE, type XmlNode } from "../../xml/nodes.js";
 import { substring } from "../functions/strings.js";
+import { EXACT_POWERS } from "../values/decimal.js";
 import { compatNumber, parseDouble } from "../values/numbers.js";
 
 const NOT_PLAIN = ESCAPED | WIDE;
-const POWERS = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** -1 for anything else. With at most 15 digits both operands are exact, so the division rounds correctly. */
 function plainNumber({ data, start, end }: XmlNode): number {
@@ -17,7 +17,7 @@ function plainNumber({ data, start, end }: XmlNode): number {
     else if (digit === -2 && point < 0 && at > start) point = at;
     else return -1;
   }
-  return end === start ? -1 : point < 0 ? digits : digits / POWERS[end - point - 1];
+  return end === start ? -1 : point < 0 ? digits : digits / EXACT_POWERS[end - point - 1];
 }
 
 /** XPath 1.0's number(). */
