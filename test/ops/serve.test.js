@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { Agent, createServer } from "node:http";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
@@ -71,6 +71,25 @@ describe.each([1, 2])("with workers: %i", (workers) => {
     expect(clients.replies.filter((reply) => reply.text !== envelope("<Order/>"))).toEqual([]);
     expect(erp.requests).toHaveLength(clients.replies.length);
     expect(gateway.log.filter(({ msg }) => msg === "exchange")).toHaveLength(clients.replies.length);
+  });
+
+  test("SIGTERM sends no client away while the port, which would reset it on its return, is still open", async () => {
+    const gateway = await start(await backend(), { workers });
+    const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+    const dismissed = async () => (await gateway.call(undefined, { agent })).headers.connection === "close";
+    const open = () => connect(new URL(gateway.listen).port, "127.0.0.1").on("error", () => {});
+    expect(await dismissed()).toBe(false);
+
+    // Taking a long queue of connections keeps the port open for the length of several calls.
+    gateway.child.kill("SIGSTOP");
+    const queue = Array.from({ length: 800 }, open);
+    await once(queue.at(-1), "connect");
+    gateway.child.kill("SIGTERM");
+    gateway.child.kill("SIGCONT");
+    await until(dismissed);
+    await expect(once(open(), "connect")).rejects.toMatchObject({ code: "ECONNREFUSED" });
+    for (const socket of queue) socket.destroy();
+    expect(await gateway.exited).toBe(0);
   });
 
   test("SIGTERM turns /readyz off, and waits for a slow call but not for a silent client", async () => {

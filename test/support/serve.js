@@ -121,7 +121,7 @@ export function post(url, body, options = {}) {
 
 /** Clients that each call in a loop, on kept-alive connections, until told to stop or refused a connection. */
 export function load(gateway, clients = 4) {
-  const agent = new http.Agent({ keepAlive: true });
+  const agent = new http.Agent({ keepAlive: true, maxSockets: clients });
   const replies = [];
   const failures = [];
   let stopped = false;

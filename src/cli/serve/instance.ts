@@ -16,6 +16,7 @@ import type { Plan } from "../../gateway/model.js";
 import type { Observer } from "../../gateway/observer.js";
 import { optimiseWebAssembly } from "../frugal.js";
 import { Listener } from "./listener.js";
+import { stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 
 export interface InstanceOptions {
@@ -113,6 +114,7 @@ export class Instance implements Runner {
   }
 
   async drain(timeout: number): Promise<boolean> {
+    await stopAccepting(this.server);
     this.dismissClients();
     const whole = await this.listener.drain(() => this.gateway.inFlight > 0, timeout);
     await Promise.all([this.gateway.close(), this.tracing?.close()]);

@@ -32,6 +32,7 @@ export async function listen(server: Server, { host, port }: Address, key: "list
 
 /** Closes the port and leaves its connections open. */
 export async function stopAccepting(server: Server): Promise<void> {
+  if (!server.listening) return;
   // The kernel resets connections that it has completed and we have not yet taken, and Node takes one each turn.
   const deadline = performance.now() + EMPTYING_TIME;
   let quietTurns = 0;

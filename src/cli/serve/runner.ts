@@ -13,6 +13,6 @@ export interface Runner extends Reloadable {
   families(): Promise<Family[][]>;
   /** From now on each reply asks its client to close the connection. */
   dismissClients(): void;
-  /** Finishes what is in flight, and closes the back ends. False if the timeout cut anything off. */
+  /** Closes the port, finishes what is in flight, and closes the back ends. False if the timeout cut anything off. */
   drain(timeout: number): Promise<boolean>;
 }

@@ -9,7 +9,7 @@ import { createAdmin } from "../../admin/server.js";
 import { tlsModeOf } from "../../config/operations.js";
 import { Reloader } from "../../config/reload.js";
 import type { Instance } from "./instance.js";
-import { createServer, listen, stopAccepting } from "./ports.js";
+import { createServer, listen } from "./ports.js";
 import type { Runner } from "./runner.js";
 import { readOperations, type ServeOptions } from "./settings.js";
 import { StartError } from "./start-error.js";
@@ -60,9 +60,8 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   });
   const admin = createServer(app);
 
-  async function close(timeout: number): Promise<boolean> {
+  function close(timeout: number): Promise<boolean> {
     reloader.close();
-    await stopAccepting(runner.server);
     return runner.drain(timeout).finally(() => admin.close().closeAllConnections());
   }
 
@@ -84,8 +83,11 @@ export async function startServing(options: ServeOptions): Promise<Serving> {
   async function drain(cause: string): Promise<number> {
     stopping = true;
     logger.info({ cause }, "draining");
-    runner.dismissClients();
-    if (shutdown.delay > 0) await sleep(shutdown.delay);
+    // A client that is dismissed connects again at once. With no delay, that would be just as the port closes.
+    if (shutdown.delay > 0) {
+      runner.dismissClients();
+      await sleep(shutdown.delay);
+    }
     const whole = await close(shutdown.timeout);
     if (whole) logger.info("stopped");
     else logger.error("stopped; exchanges that outlasted shutdown.timeout were cut off");

@@ -12,6 +12,7 @@ import type { Prepared } from "../../config/reload.js";
 import { NonceCache } from "../../soap/security/nonces.js";
 import { Channel } from "./channel.js";
 import type { InstanceOptions } from "./instance.js";
+import { stopAccepting } from "./ports.js";
 import type { Runner } from "./runner.js";
 import type { WorkerApi } from "./worker-api.js";
 
@@ -117,6 +118,7 @@ export class Workers implements Runner {
 
   async drain(timeout: number): Promise<boolean> {
     this.stopping = true;
+    await stopAccepting(this.server);
     // These have no connection to finish.
     for (const { child } of this.starting.keys()) child.kill("SIGKILL");
     await Promise.all(this.starting.values());
