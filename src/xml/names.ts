@@ -42,6 +42,8 @@ export class Name {
   readonly uri: string;
   readonly local: string;
   readonly qualified: string;
+  /** One bit, which equal names share, so that a set of them fits a small integer. Others may share it too. */
+  readonly hashBit: number;
   /** The registered id of the expanded name, or 0. */
   id: number;
   private idsSeen = idCount;
@@ -64,6 +66,9 @@ export class Name {
     this.uri = uri;
     this.local = local;
     this.qualified = prefix === "" ? local : `${prefix}:${local}`;
+    let hash = 0;
+    for (let index = 0; index < local.length; index++) hash = (31 * hash + local.charCodeAt(index)) & 0xffffff;
+    this.hashBit = nameBit(hash);
     this.id = ids.get(uri)?.get(local) ?? 0;
   }
 

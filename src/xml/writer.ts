@@ -15,6 +15,8 @@ const { ATTRIBUTE, ESCAPED, ownValue } = nodes;
 /** Text outside any element could be of any length, so only this much of it is held back. */
 const MOST_HELD = 64 * 1024;
 
+const QUOTE = 0x22;
+
 const CONTENT = 0;
 const IN_TAG = 1;
 const AFTER_ATOMIC = 2;
@@ -45,10 +47,11 @@ export class Writer implements Serializer {
   depth = 0;
   private state = CONTENT;
   private readonly open: Tags[] = [];
-  /** The open start tag's attributes, and the start and end of each in the output. */
+  /** The open start tag's attributes, where each starts in the output, and their `hashBit`s. */
   private names: Name[] = [];
-  private spans: number[] = [];
+  private starts: number[] = [];
   private attributeCount = 0;
+  private attributeBits = 0;
   /** Where the latest top-level end tag starts. */
   private heldFrom = 0;
   private readonly saved = {
@@ -60,7 +63,7 @@ export class Writer implements Serializer {
     looseText: false,
     sections: 0,
     heldFrom: 0,
-    tag: null as { names: Name[]; spans: number[]; bytes: Buffer } | null,
+    tag: null as { names: Name[]; starts: number[]; bytes: Buffer } | null,
   };
 
   constructor(
@@ -87,7 +90,7 @@ export class Writer implements Serializer {
     this.open[this.depth++] = tags;
     this.scope = tags.inner;
     this.state = IN_TAG;
-    this.attributeCount = 0;
+    this.attributeCount = this.attributeBits = 0;
   }
 
   endElement(): void {
@@ -121,7 +124,7 @@ export class Writer implements Serializer {
     if (this.state !== IN_TAG) return false;
     this.startAttribute(name);
     this.output.value(value);
-    this.endAttribute();
+    this.output.byte(QUOTE);
     return true;
   }
 
@@ -132,23 +135,17 @@ export class Writer implements Serializer {
     if (typeof data === "string" || !this.output.escapedRange(data, node.start, node.end, true)) {
       this.output.value(ownValue(node));
     }
-    this.endAttribute();
+    this.output.byte(QUOTE);
     return true;
   }
 
   private startAttribute(given: Name): void {
-    const names = this.names;
-    for (let index = 0; index < this.attributeCount; index++)
-      if (names[index].equals(given)) this.removeAttribute(index);
+    if ((this.attributeBits & given.hashBit) !== 0) this.removeAttribute(given);
+    this.attributeBits |= given.hashBit;
     const name = given.uri === "" || given.attributeScope === this.scope ? given : this.bind(given);
-    names[this.attributeCount] = name;
-    this.spans[2 * this.attributeCount] = this.output.position;
+    this.names[this.attributeCount] = name;
+    this.starts[this.attributeCount++] = this.output.position;
     this.output.markup(name.attributeStart ?? (name.attributeStart = new Markup(` ${name.qualified}="`)));
-  }
-
-  private endAttribute(): void {
-    this.output.byte(0x22);
-    this.spans[2 * this.attributeCount++ + 1] = this.output.position;
   }
 
   private bind(given: Name): Name {
@@ -158,12 +155,18 @@ export class Writer implements Serializer {
     return name;
   }
 
-  private removeAttribute(index: number): void {
-    const [start, end] = this.spans.splice(2 * index, 2);
-    this.output.cut(start, end);
-    this.names.splice(index, 1);
+  /** If the tag has one of that name. It ends at its second quote, since any in its value are escaped. */
+  private removeAttribute(name: Name): void {
+    const { names, starts, output } = this;
+    let index = 0;
+    while (index < this.attributeCount && !names[index].equals(name)) index++;
+    if (index === this.attributeCount) return;
+    const [start] = starts.splice(index, 1);
+    const end = output.bytes.indexOf(QUOTE, output.bytes.indexOf(QUOTE, start) + 1) + 1;
+    output.cut(start, end);
+    names.splice(index, 1);
     this.attributeCount--;
-    for (let at = 2 * index; at < 2 * this.attributeCount; at++) this.spans[at] -= end - start;
+    for (; index < this.attributeCount; index++) starts[index] -= end - start;
   }
 
   private startContent(): void {
@@ -236,8 +239,8 @@ export class Writer implements Serializer {
   private copyTag() {
     return {
       names: this.names.slice(0, this.attributeCount),
-      spans: this.spans.slice(0, 2 * this.attributeCount),
-      bytes: Buffer.from(this.output.bytes.subarray(this.spans[0], this.output.position)),
+      starts: this.starts.slice(0, this.attributeCount),
+      bytes: Buffer.from(this.output.bytes.subarray(this.starts[0], this.output.position)),
     };
   }
 
@@ -252,18 +255,19 @@ export class Writer implements Serializer {
     this.sections.length = saved.sections;
     this.heldFrom = saved.heldFrom;
     this.attributeCount = saved.tag?.names.length ?? 0;
+    this.attributeBits = saved.tag === null ? 0 : -1;
     if (saved.tag === null) return;
     this.names = saved.tag.names;
-    this.spans = saved.tag.spans;
-    saved.tag.bytes.copy(output.bytes, this.spans[0]);
+    this.starts = saved.tag.starts;
+    saved.tag.bytes.copy(output.bytes, this.starts[0]);
   }
 
   take(): Buffer {
     const replaceable = this.state === IN_TAG && this.attributeCount > 0;
     const position = this.output.position;
     const count =
-      this.depth === 0 ? Math.max(this.heldFrom, position - MOST_HELD) : replaceable ? this.spans[0] : position;
-    if (replaceable) for (let at = 0; at < 2 * this.attributeCount; at++) this.spans[at] -= count;
+      this.depth === 0 ? Math.max(this.heldFrom, position - MOST_HELD) : replaceable ? this.starts[0] : position;
+    if (replaceable) for (let at = 0; at < this.attributeCount; at++) this.starts[at] -= count;
     this.heldFrom = 0;
     return this.output.take(count);
   }

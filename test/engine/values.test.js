@@ -1,7 +1,7 @@
-// Values that are written straight from the input's bytes, and sorting by ranks, beside the same worked out in JavaScript.
+// Values that are written straight from the input's bytes or from numbers, and sorting by ranks, beside the same worked out in JavaScript.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { attributeValue, childElements, stringValue } from "../../src/xml/nodes.js";
+import { attributesOf, attributeValue, childElements, stringValue } from "../../src/xml/nodes.js";
 import { parseXml } from "../../src/xml/reader.js";
 import { feed, sheet } from "./support.js";
 
@@ -47,6 +47,75 @@ test.each([
     expect((await feed(compiled, input, 1, { release: "always" })).text).toBe(text);
   });
   await fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+const edges = [
+  0,
+  -1,
+  0.004,
+  0.005,
+  0.125,
+  9,
+  9.995,
+  10,
+  999.999,
+  1000,
+  99_999,
+  100_000,
+  999_998.996,
+  999_999,
+  1e6,
+  2 ** 31,
+];
+const amounts = [
+  ...edges,
+  "-0",
+  "x",
+  ...fc.sample(fc.nat(2e6), { seed: 3, numRuns: 100 }).flatMap((n) => [n, n / 1000]),
+];
+
+test.each(["1.0", "3.0"])("in %s, a number is written as it is when it is first made a string", async (version) => {
+  const pictures = ["0", "0.00", "0.###", "0.0 €", "0.00&lt;", "#,##0.00"].map(
+    (picture) => `format-number(number(.), '${picture}')`,
+  );
+  const selects = ["number(.)", "position()", ...pictures].flatMap((select) => [
+    select,
+    `concat('é', ${select})`,
+    `concat('${"x".repeat(252)}', ${select}, '-')`,
+  ]);
+  const input = `<r>${amounts.map((amount) => `<n>${amount}</n>`).join("")}</r>`;
+  const written = async (wrap) => {
+    const body = selects.map(wrap).map((select) => `<e a="{${select}}"><xsl:value-of select="${select}"/></e>`);
+    const template = `<xsl:template match="r"><o xsl:version="${version}"><xsl:for-each select="n">${body.join("")}</xsl:for-each></o></xsl:template>`;
+    return childElements(parseXml((await feed(sheet(template), input)).text).first).map((e) => [
+      attributeValue(e, "", "a"),
+      stringValue(e),
+    ]);
+  };
+  const direct = await written((select) => select);
+  expect(direct).toHaveLength(amounts.length * selects.length);
+  expect(direct).toEqual(await written((select) => `substring-before(concat(${select}, '|'), '|')`));
+});
+
+test("an attribute replaces one of its name, among more names than the writer has bits for", async () => {
+  const compiled = sheet(`<xsl:template match="r"><o><xsl:for-each select="a">
+    <xsl:attribute name="{@name}" namespace="{@uri}"><xsl:value-of select="."/></xsl:attribute></xsl:for-each></o></xsl:template>`);
+  const attribute = fc.tuple(
+    fc.nat(40),
+    fc.constantFrom("", "urn:a", "urn:b"),
+    fc.constantFrom("", '"', ' n1="', "é'"),
+  );
+  const property = fc.asyncProperty(fc.array(attribute, { size: "large" }), async (list) => {
+    const input = `<r>${list.map(([n, uri, value], i) => `<a name="n${n}" uri="${uri}">${value}${i}</a>`).join("")}</r>`;
+    const expected = new Map(list.map(([n, uri, value], i) => [`${uri} n${n}`, value + i]));
+    for (const run of [feed(compiled, input), feed(compiled, input, 7, { release: "always" })]) {
+      const found = attributesOf(parseXml((await run).text).first);
+      expect(new Map(found.map((each) => [`${each.name.uri} ${each.name.local}`, stringValue(each)]))).toEqual(
+        expected,
+      );
+    }
+  });
+  await fc.assert(property, { seed: 4, numRuns: 60 });
 });
 
 test("sorting is stable, by several keys in either direction, with NaN first", async () => {

@@ -1,11 +1,12 @@
-/** Values that are only written, as nodes, so that the input's bytes need not become strings on the way. */
+/** Values that are only written, as nodes, so that the input's bytes and numbers need not become strings on the way. */
 import { isCall } from "../analyze/simplify.js";
-import { isSingle } from "../analyze/static-types.js";
+import { type ItemKind, isSingle } from "../analyze/static-types.js";
+import { amountsFor } from "../functions/format/number.js";
 import type { Expr } from "../ir.js";
 import { constantSlice } from "./calls.js";
 import { type Code, joined, js } from "./code.js";
 import type { Unit } from "./unit.js";
-import { string, value } from "./values.js";
+import { compatNumber, string, value } from "./values.js";
 
 /** One piece of a string, which is turned into a string as `compat` says. */
 interface Part {
@@ -14,6 +15,9 @@ interface Part {
 }
 
 const isOneNode = (unit: Unit, expr: Expr): boolean => unit.type(expr).item === "node" && isSingle(unit.type(expr));
+
+const isOne = (unit: Unit, expr: Expr, kind: ItemKind): boolean =>
+  unit.type(expr).item === kind && unit.type(expr).count === "one";
 
 /** The node whose string value an expression is, if it is no more than that. */
 export const nodeBehind = (unit: Unit, expr: Expr): Expr | null =>
@@ -27,24 +31,33 @@ function partsOf(unit: Unit, expr: Expr, compat: boolean): Part[] {
   return [{ expr, compat }];
 }
 
-/** The draft's method that takes a part straight from a node, if there is one. */
-function fromNode(unit: Unit, expr: Expr): { method: Code; node: Expr; more: number[] } | null {
-  if (isOneNode(unit, expr)) return { method: js`value`, node: expr, more: [] };
-  if (expr.kind !== "call" || expr.args.length === 0 || !isOneNode(unit, expr.args[0])) return null;
-  const [node] = expr.args;
-  if (isCall(expr, "normalize-space")) return { method: js`normalized`, node, more: [] };
-  const slice = constantSlice(expr);
-  return slice && { method: js`substring`, node, more: slice };
+/** The call of the draft's method that takes a part with no string being made, if there is one. It emits when called. */
+function directly(unit: Unit, { expr, compat }: Part): (() => Code) | null {
+  const held = (operand: Expr) => unit.hold(value(unit, operand));
+  if (isOneNode(unit, expr)) return () => js`.value(${held(expr)})`;
+  if (isOne(unit, expr, "int")) return () => js`.number(${held(expr)}, String)`;
+  if (isOne(unit, expr, "double"))
+    return () => js`.number(${held(expr)}, ${compat ? js`compatString` : js`doubleString`})`;
+  if (expr.kind !== "call" || expr.args.length === 0) return null;
+  const [first, second] = expr.args;
+  if (isOneNode(unit, first)) {
+    if (isCall(expr, "normalize-space")) return () => js`.normalized(${held(first)})`;
+    const slice = constantSlice(expr);
+    if (slice !== null) return () => js`.substring(${held(first)}, ${slice})`;
+  }
+  if (!isCall(expr, "format-number") || expr.args.length !== 2) return null;
+  const amounts = second.kind === "literal" && typeof second.value === "string" && amountsFor(expr.site, second.value);
+  if (!amounts || !(expr.site.compat || isOne(unit, first, "double"))) return null;
+  return () => js`.amount(${unit.hold(compatNumber(unit, first))}, ${unit.constant(amounts)})`;
 }
 
-/** A node that must be written at once. Null, with nothing emitted, if no part of the value is read from a node. */
+/** A node that must be written at once. Null, with nothing emitted, if every part of the value is a string anyway. */
 export function drafted(unit: Unit, whole: Expr): Code | null {
   const parts = partsOf(unit, whole, false);
-  if (parts.every(({ expr }) => fromNode(unit, expr) === null)) return null;
-  const steps = parts.map(({ expr, compat }) => {
-    const source = fromNode(unit, expr);
-    if (source === null) return js`.string(${unit.hold(string(unit, expr, compat))})`;
-    return js`.${source.method}(${[unit.hold(value(unit, source.node)), ...source.more]})`;
-  });
+  const direct = parts.map((part) => directly(unit, part));
+  if (direct.every((step) => step === null)) return null;
+  const steps = parts.map(
+    ({ expr, compat }, index) => direct[index]?.() ?? js`.string(${unit.hold(string(unit, expr, compat))})`,
+  );
   return js`draft.start()${joined(steps, js``)}.finish()`;
 }

@@ -6,6 +6,7 @@ import { Float, type Numeric, toDecimal } from "../../values/numbers.js";
 import { quote, trimSpace } from "../../values/text.js";
 import { fn, prepared } from "../define.js";
 import type { CallSite, DecimalFormat } from "../definition.js";
+import { Amounts } from "./amounts.js";
 import { inFamily, writeDigits } from "./digits.js";
 import { type NumberPicture, readNumberPicture, type SubPicture } from "./number-picture.js";
 
@@ -57,33 +58,6 @@ function formatNumber(given: Numeric | null, picture: NumberPicture, compat: boo
   return part.prefix + body + part.suffix;
 }
 
-const SMALL = Array.from({ length: 1000 }, (_, value) => String(value));
-const PADDED = SMALL.map((digits) => digits.padStart(3, "0"));
-
-/** Pictures such as `0.00`, for positive doubles below a million, from tables. The writer gives "" for any other case. */
-function amountWriter(picture: NumberPicture, compat: boolean): (value: number) => string {
-  const part = picture.positive;
-  const plain = part.shift === 0 && part.exponentDigits === 0 && part.wholeGrouping === null && part.prefix === "";
-  if (!plain || picture.zero !== 48 || part.leastWhole !== 1 || part.mostFraction > 3) return () => "";
-  const scale = EXACT_POWERS[part.mostFraction];
-  const endings = Array.from(
-    { length: scale },
-    (_, units) => layOut(String(scale + units), part, picture).slice(1) + part.suffix,
-  );
-  return (value) => {
-    const scaled = value * scale;
-    // Past 1.0, what is near a half needs its exact digits.
-    if (!(value > 0 && value < 999_999 && (compat || Math.abs(scaled - Math.floor(scaled) - 0.5) > 1e-3))) return "";
-    const units = Math.floor(scaled + 0.5);
-    const whole = (units / scale) | 0;
-    const thousands = (whole / 1000) | 0;
-    return (
-      (thousands === 0 ? SMALL[whole] : SMALL[thousands] + PADDED[whole - 1000 * thousands]) +
-      endings[units - whole * scale]
-    );
-  };
-}
-
 function findFormat({ decimalFormats, namespaces }: CallSite, name: string): DecimalFormat {
   if (name === "") return decimalFormats.get("") ?? {};
   const lexical = trimSpace(name);
@@ -94,14 +68,34 @@ function findFormat({ decimalFormats, namespaces }: CallSite, name: string): Dec
   return format;
 }
 
+/** Null for a picture, in the default format, that is not that simple, or is wrong: that is for a call to report. */
+export function amountsFor(site: CallSite, text: string): Amounts | null {
+  let picture: NumberPicture;
+  try {
+    picture = readNumberPicture(text, findFormat(site, ""), site.compat);
+  } catch (error) {
+    if (error instanceof XsltError) return null;
+    throw error;
+  }
+  const part = picture.positive;
+  const plain = part.shift === 0 && part.exponentDigits === 0 && part.wholeGrouping === null && part.prefix === "";
+  if (!plain || picture.zero !== 48 || part.leastWhole !== 1 || part.mostFraction > 3) return null;
+  const scale = EXACT_POWERS[part.mostFraction];
+  const endings = Array.from(
+    { length: scale },
+    (_, units) => layOut(String(scale + units), part, picture).slice(1) + part.suffix,
+  );
+  return new Amounts(endings, site.compat, (value) => formatNumber(value, picture, site.compat));
+}
+
 export const FORMAT_NUMBER = fn.bound("format-number(numeric?, string, string?=) string", (site) => {
   const { compat } = site;
   const pictures = prepared((name) => {
     const format = findFormat(site, name);
     return prepared((picture) => readNumberPicture(picture, format, compat));
   });
-  const amounts = prepared((picture) => amountWriter(pictures("")(picture), compat));
+  const amounts = prepared((picture) => amountsFor(site, picture));
   return (value: Numeric | null, picture: string, name?: string | null) =>
-    (typeof value === "number" && name === undefined && amounts(picture)(value)) ||
+    (typeof value === "number" && name === undefined && amounts(picture)?.format(value)) ||
     formatNumber(value, pictures(name ?? "")(picture), compat);
 });
