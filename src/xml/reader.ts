@@ -54,6 +54,16 @@ export const PLAIN_TREE: TreeOptions = {
   pieceSize: 8192,
 };
 
+/**
+ * Where the tree grows. It is made anew for each chunk: V8 takes a slow path to store a new node in an old object, which
+ * the reader of a long message soon is.
+ */
+interface Tip {
+  parent: XmlNode;
+  /** The last child of `parent`. Release must leave it linked. */
+  last: XmlNode | null;
+}
+
 const TreeNode = XmlNode;
 const { EVERYTHING, NOTHING } = Projection;
 const TRAILER = new Projection({ self: true, text: false, others: false, attributes: null, child: () => EVERYTHING });
@@ -69,17 +79,15 @@ export class Reader extends Scanner {
   private readonly single: boolean;
   /** Elements down to this depth take the slow path. */
   private readonly outerDepth: number;
-  private parent: XmlNode;
-  /** The last child of `parent`. Release must leave it linked. */
-  private last: XmlNode | null = null;
+  private tip: Tip;
   private projection: Projection;
   /**
    * The number for text at this point. Only markup advances it, built or not, so that a node's number, and hence its
    * generate-id(), does not depend on how the input was cut.
    */
   private order = 1;
-  /** For each open element, by depth: its node if it was built, the projection around it, and where it began. */
-  private readonly nodes: (XmlNode | null)[] = [null];
+  /** For each open element, by depth: whether it was built, the projection around it, and where it began. */
+  private readonly built: boolean[] = [false];
   private readonly outerProjections: Projection[] = [NOTHING];
   private readonly offsets: number[] = [0];
   private readonly watched: XmlNode[] = [];
@@ -102,7 +110,8 @@ export class Reader extends Scanner {
     this.single = options.fragment !== true && options.within === undefined;
     this.outerDepth = Math.max(options.watcher?.depth ?? 0, options.within === undefined ? 1 : 2);
     this.leavesFrom = this.outerDepth;
-    this.document = this.parent = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.document = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.tip = { parent: this.document, last: null };
     this.document.flags = OPEN | PARSED;
     this.projection = options.within === undefined ? tree.projection : NOTHING;
   }
@@ -133,6 +142,11 @@ export class Reader extends Scanner {
     this.spare = null;
   }
 
+  override write(chunk: Buffer): void {
+    this.tip = { parent: this.tip.parent, last: this.tip.last };
+    super.write(chunk);
+  }
+
   override end(): void {
     super.end();
     if (this.openText !== null) this.closeText();
@@ -147,12 +161,12 @@ export class Reader extends Scanner {
     this.outerProjections[depth] = this.projection;
     this.offsets[depth] = this.base + end;
     this.projection = projection;
-    if (projection === NOTHING) this.nodes[depth] = null;
-    else {
-      const element = this.element(name, attributes, this.parent, this.scope, projection);
+    this.built[depth] = projection !== NOTHING;
+    if (projection !== NOTHING) {
+      const element = this.element(name, attributes, this.tip.parent, this.scope, projection);
       this.append(element);
-      this.nodes[depth] = this.parent = element;
-      this.last = null;
+      this.tip.parent = element;
+      this.tip.last = null;
       this.tree.listener?.arrived(element);
     }
     if (depth <= this.outerDepth) this.startOuter(name, attributes, this.base + end, empty);
@@ -171,10 +185,10 @@ export class Reader extends Scanner {
     const projection = this.projection.child(name);
     this.order += attributes + 2;
     if (projection.self || projection.text) {
-      const element = this.element(name, attributes, this.parent, scope, projection);
+      const element = this.element(name, attributes, this.tip.parent, scope, projection);
       element.flags = 0;
       if (projection.text) this.fill(element, start, end, flags);
-      this.parent.start |= nameBit(name.id);
+      this.tip.parent.start |= nameBit(name.id);
       this.append(element);
       this.tree.listener?.arrived(element);
     }
@@ -221,13 +235,13 @@ export class Reader extends Scanner {
     const { depth, watcher, within } = this;
     if (depth === 1 && this.single) this.document.flags |= ROOTED;
     if (depth === 2 && this.outside === null && name.local === within?.local && name.uri === within.uri) {
-      this.nodes[depth] = this.document;
+      this.built[depth] = true;
       this.projection = this.tree.projection;
     }
     if (watcher === undefined || depth > watcher.depth) return;
-    const element =
-      this.nodes[depth] ??
-      this.element(name, attributes, this.watched[depth - 1] ?? this.document, this.scope, EVERYTHING);
+    const element = this.built[depth]
+      ? this.tip.parent
+      : this.element(name, attributes, this.watched[depth - 1] ?? this.document, this.scope, EVERYTHING);
     this.watched[depth] = element;
     const choice = watcher.start(element, depth, offset, empty);
     if (choice === "skip") this.projection = NOTHING;
@@ -237,17 +251,16 @@ export class Reader extends Scanner {
   protected override endElement(start: number): void {
     if (this.openText !== null) this.closeText();
     const depth = this.depth;
-    const node = this.nodes[depth];
     const wanted = this.projection.self;
     this.order++;
     this.projection = this.outerProjections[depth];
-    if (node !== null) {
+    if (this.built[depth]) {
+      const node = this.tip.parent;
       this.closeNode(node, this.base + start - this.offsets[depth]);
-      this.nodes[depth] = null;
       if (node === this.document) this.leaveDocument(this.base + start);
       else {
-        this.parent = node.parent!;
-        this.last = node;
+        this.tip.parent = node.parent!;
+        this.tip.last = node;
         this.summarise(node);
         if (
           !wanted &&
@@ -268,14 +281,14 @@ export class Reader extends Scanner {
   /** Lets a search for a name pass over an element that has none of it below. */
   private summarise(element: XmlNode): void {
     const below = element.first === null ? 0 : element.start;
-    this.parent.start |= below | nameBit(element.name.id);
+    this.tip.parent.start |= below | nameBit(element.name.id);
     if (element.first !== null) element.end = ~below & ALL_NAME_BITS;
   }
 
   /** Drops an element that led to nothing. It began in this chunk, so no one has seen it. */
   private unlink(node: XmlNode): void {
-    const previous = (this.last = node.previous);
-    if (previous === null) this.parent.first = null;
+    const previous = (this.tip.last = node.previous);
+    if (previous === null) this.tip.parent.first = null;
     else previous.next = null;
     this.spare?.giveBack(node);
   }
@@ -285,20 +298,20 @@ export class Reader extends Scanner {
   }
 
   private leaveDocument(offset: number): void {
-    this.outside = this.parent = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
+    this.outside = this.tip.parent = new TreeNode(DOCUMENT, NO_NAME, null, this.scope, 0);
     this.outsideOffset = offset;
-    this.last = null;
+    this.tip.last = null;
     this.projection = TRAILER;
   }
 
   private append(node: XmlNode): void {
-    const last = this.last;
-    if (last === null) this.parent.first = node;
+    const last = this.tip.last;
+    if (last === null) this.tip.parent.first = node;
     else {
       last.next = node;
       node.previous = last;
     }
-    this.last = node;
+    this.tip.last = node;
   }
 
   protected override text(start: number, end: number, flags: number, whole: boolean): void {
@@ -311,15 +324,20 @@ export class Reader extends Scanner {
     if ((flags & (INK | ESCAPED)) !== INK && this.stripsHere()) {
       if (!(flags & INK) || isBlank(decodeRange(this.chunk.data, start, end, false))) return;
     }
-    const parent = this.parent;
+    const parent = this.tip.parent;
     const distance = this.order - parent.order;
-    if (this.last === null && this.chunk.data[end + 1] === SLASH && parent.kind === ELEMENT && distance < MOST_DISTANCE)
+    if (
+      this.tip.last === null &&
+      this.chunk.data[end + 1] === SLASH &&
+      parent.kind === ELEMENT &&
+      distance < MOST_DISTANCE
+    )
       this.fill(parent, start, end, flags);
     else this.append(this.range(TEXT, start, end, flags));
   }
 
   private range(kind: number, start: number, end: number, flags: number): XmlNode {
-    const node = this.node(kind, NO_NAME, this.parent, this.scope, this.order);
+    const node = this.node(kind, NO_NAME, this.tip.parent, this.scope, this.order);
     this.setValue(node, start, end);
     node.flags = flags & (ESCAPED | WIDE);
     return node;
@@ -327,20 +345,20 @@ export class Reader extends Scanner {
 
   /** A node whose value is the range as it stands, apart from its line ends. */
   private literal(kind: number, name: Name, start: number, end: number): XmlNode {
-    const node = new TreeNode(kind, name, this.parent, this.scope, this.order);
+    const node = new TreeNode(kind, name, this.tip.parent, this.scope, this.order);
     node.data = this.chunk.data.toString("utf8", start, end).replace(/\r\n?/g, "\n");
     return node;
   }
 
   private stripsHere(): boolean {
-    if (this.parent === this.document) return this.within !== undefined;
-    return this.tree.strips !== null && this.outside === null && this.tree.strips(this.parent);
+    if (this.tip.parent === this.document) return this.within !== undefined;
+    return this.tree.strips !== null && this.outside === null && this.tree.strips(this.tip.parent);
   }
 
   private addPiece(piece: XmlNode, bytes: number): void {
     let text = this.openText;
     if (text === null) {
-      text = this.openText = new TreeNode(TEXT, NO_NAME, this.parent, this.scope, this.order);
+      text = this.openText = new TreeNode(TEXT, NO_NAME, this.tip.parent, this.scope, this.order);
       text.flags = OPEN | PIECES;
       text.first = piece;
     } else {
@@ -350,7 +368,7 @@ export class Reader extends Scanner {
     }
     piece.parent = text;
     this.lastPiece = piece;
-    if (this.last === text) return;
+    if (this.tip.last === text) return;
     if (this.stripsHere() && isBlank(ownValue(piece))) this.unlinkedBytes += bytes;
     else {
       this.append(text);
