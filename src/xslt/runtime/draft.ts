@@ -68,7 +68,7 @@ class Draft {
     if (node === null) return this;
     return this.takes(node) && ((node.flags & ESCAPED) === 0 || decodesSimply(node))
       ? this.range(node, node.start, node.end)
-      : this.spill(stringValue(node));
+      : this.string(stringValue(node));
   }
 
   /** For a position of 1 or more and a length of 0 or more, both whole. */
