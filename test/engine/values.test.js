@@ -132,3 +132,11 @@ test("sorting is stable, by several keys in either direction, with NaN first", a
   });
   await fc.assert(property, { seed: 2, numRuns: 200 });
 });
+
+test("text that looks like generated code does not change which variables a streamed loop is given", async () => {
+  const compiled =
+    sheet(`<xsl:template match="r"><xsl:variable name="id" select="string(@id)"/><xsl:for-each select="e">
+    <xsl:text>\\" v9999 = \\</xsl:text><xsl:value-of select="$id"/><xsl:text>"</xsl:text></xsl:for-each></xsl:template>`);
+  const { text } = await feed(compiled, '<r id="7"><e/><e/></r>', 1, { release: "always" });
+  expect(text).toBe('\\" v9999 = \\7"'.repeat(2));
+});

@@ -1,5 +1,7 @@
 /** JavaScript source as a type. A string put into it becomes a string literal, so a stylesheet's text is never code. */
 
+const STRING_OR_WORD = /"[^"\\]*(?:\\.[^"\\]*)*"|((?:\+\+|--)(?!\w+\.))?(\w+)(\+\+|--| (?:[-+*|&]|\?\?|\|\||&&)?= )?/gs;
+
 export class Code {
   /** Only this file makes code out of text. */
   private constructor(readonly text: string) {}
@@ -18,6 +20,14 @@ export class Code {
   /** A name, a number or a keyword, which can be repeated at no cost. */
   get isSimple(): boolean {
     return /^\w+$/.test(this.text);
+  }
+
+  /** The words outside its string literals, each with whether it is assigned to or counted up anywhere. */
+  get words(): Map<string, boolean> {
+    const words = new Map<string, boolean>();
+    for (const [, before, word, after] of this.text.matchAll(STRING_OR_WORD))
+      if (word !== undefined) words.set(word, words.get(word) || before !== undefined || after !== undefined);
+    return words;
   }
 }
 

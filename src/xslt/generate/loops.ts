@@ -32,18 +32,16 @@ export function streamed(
 /** `bind` is given what the loop's source gave, and returns the context item. */
 function bothForms(unit: Unit, focus: Focus, bind: (given: Code) => Code, generate: () => void): Code {
   const params = [unit.fresh("item"), unit.fresh("position"), unit.fresh("size")];
-  const [plain, resume] = [false, true].map((resumable) =>
-    unit.inFrame({ resumable, focus }, () =>
-      unit.capture(() => {
-        unit.loops++;
-        unit.bind(focus, bind(params[0]), params[1], params[2]);
-        generate();
-        unit.loops--;
-      }),
-    ),
-  );
+  const body = () => {
+    unit.loops++;
+    unit.bind(focus, bind(params[0]), params[1], params[2]);
+    generate();
+    unit.loops--;
+  };
+  const plain = unit.inFrame({ focus }, () => unit.closure(params, body));
+  const resume = unit.inFrame({ focus }, () => unit.capture(body));
   const sizeUse = unit.analysis.sizeUses.get(focus) ?? NO_SIZE;
-  return js`{ sizeUse: ${sizeUse}, plain(${params}) {\n${plain}\n}, *resume(${params}) {\n${resume}\n} }`;
+  return js`{ sizeUse: ${sizeUse}, plain: ${plain}, *resume(${params}) {\n${resume}\n} }`;
 }
 
 export function forEach(unit: Unit, instruction: InstructionOf<"forEach">, tail: boolean): void {

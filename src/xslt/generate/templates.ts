@@ -14,12 +14,9 @@ import { modeSizeUse, paramKey, passedType } from "./invocations.js";
 import { reheld } from "./items.js";
 import { patternHolds } from "./ordering.js";
 import { nodeTest } from "./paths.js";
-import { OUTSIDE_TEMPLATES, type Unit } from "./unit.js";
+import { OUTSIDE_TEMPLATES, TEMPLATE_PARAMS, type Unit } from "./unit.js";
 import { valueAs } from "./values.js";
 import { settled, settledValue } from "./waiting.js";
-
-/** R is the run's context, T the tunnel parameters, C the current rule, and P the parameters passed by name. */
-const COMMON = js`R, out, item, position, size, T, C, P`;
 
 const positional = (template: Template): Param[] => template.params.filter(({ tunnel }) => !tunnel);
 
@@ -60,13 +57,17 @@ export function declareTemplate(unit: Unit, template: Template): void {
       bindParams(unit, template);
       instructions(unit, template.body, true);
     };
-    unit.declare(js`${resumable ? js`function*` : js`function`} ${name}(${[COMMON, ...given]})`, frame, () => {
-      if (resumable || !loops) return generate();
-      unit.block(js`again: for (;;)`, () => {
-        generate();
-        unit.emit(js`return;`);
-      });
-    });
+    unit.declare(
+      js`${resumable ? js`function*` : js`function`} ${name}(${[...TEMPLATE_PARAMS, ...given]})`,
+      frame,
+      () => {
+        if (resumable || !loops) return generate();
+        unit.block(js`again: for (;;)`, () => {
+          generate();
+          unit.emit(js`return;`);
+        });
+      },
+    );
   }
 }
 
@@ -83,7 +84,7 @@ export function templateEntry(unit: Unit, template: Template): Code {
   const form = (name: string) =>
     positional(template).length === 0
       ? unit.nameOf(template, name)
-      : js`(${COMMON}) => ${invocation(unit, template, name, js`C`)}`;
+      : js`(${TEMPLATE_PARAMS}) => ${invocation(unit, template, name, js`C`)}`;
   return js`{ plain: ${form("plain")}, resume: ${form("resume")}, sizeUse: ${unit.analysis.sizeUses.get(template.focus) ?? NO_SIZE} }`;
 }
 
@@ -115,7 +116,7 @@ function chain(unit: Unit, mode: Mode, known: NodeTest, rules: readonly Rule[], 
 
 export function declareMode(unit: Unit, mode: Mode, tracksRule: boolean): void {
   const isNamed = ({ uri, local }: NodeTest) => uri !== undefined && local !== undefined;
-  unit.declare(js`function ${unit.nameOf(mode, "apply")}(${COMMON})`, OUTSIDE_TEMPLATES, () =>
+  unit.declare(js`function ${unit.nameOf(mode, "apply")}(${TEMPLATE_PARAMS})`, OUTSIDE_TEMPLATES, () =>
     unit.block(js`switch (item.kind)`, () => {
       for (const kind of Object.keys(KIND_CODES) as NodeKindName[]) {
         const rules = candidates(mode, { kind });

@@ -20,9 +20,9 @@ export function routeTests(unit: Unit, route: Route): Code {
       const [node, position] = [unit.fresh("n"), unit.fresh("i")];
       unit.loops++;
       unit.bind(predicate.focus, node, position);
-      const body = unit.inFrame({ resumable: false }, () => unit.capture(() => accepted(unit, predicate, position)));
+      const test = unit.closure([js`R`, node, position], () => accepted(unit, predicate, position));
       unit.loops--;
-      return js`(R, ${node}, ${position}) => {\n${body}\n}`;
+      return test;
     });
   return js`[${tests}]`;
 }

@@ -41,6 +41,9 @@ export const OUTSIDE_TEMPLATES: Frame = {
   template: null,
 };
 
+/** R is the run's context, T the tunnel parameters, C the current rule, and P the parameters passed by name. */
+export const TEMPLATE_PARAMS = ["R", "out", "item", "position", "size", "T", "C", "P"].map(identifier);
+
 export class Unit {
   readonly sites: Site[] = [];
   readonly slots = new Map<Declared, Slot>();
@@ -58,6 +61,8 @@ export class Unit {
   private readonly constants = new Map<unknown, Code>();
   private readonly names = new Map<object, Map<string, Code>>();
   private readonly siteIndexes = new Map<object, number>();
+  /** Those made so far in the declaration that is being generated. */
+  private locals = new Map<string, number>();
   private count = 0;
 
   /** `body` is passed in because expressions and instructions contain each other. */
@@ -74,6 +79,12 @@ export class Unit {
   }
 
   fresh(prefix: string): Code {
+    const name = this.unique(prefix);
+    this.locals.set(name.text, this.count);
+    return name;
+  }
+
+  private unique(prefix: string): Code {
     return identifier(`${prefix}${this.count++}`);
   }
 
@@ -81,13 +92,13 @@ export class Unit {
   nameOf(owner: object, prefix: string): Code {
     const byPrefix = this.names.get(owner) ?? new Map<string, Code>();
     this.names.set(owner, byPrefix);
-    if (!byPrefix.has(prefix)) byPrefix.set(prefix, this.fresh(prefix));
+    if (!byPrefix.has(prefix)) byPrefix.set(prefix, this.unique(prefix));
     return byPrefix.get(prefix)!;
   }
 
   /** Any object, reached by reference rather than written out. */
   constant(value: unknown): Code {
-    if (!this.constants.has(value)) this.constants.set(value, this.fresh("k"));
+    if (!this.constants.has(value)) this.constants.set(value, this.unique("k"));
     return this.constants.get(value)!;
   }
 
@@ -149,6 +160,23 @@ export class Unit {
     return captured;
   }
 
+  /**
+   * An arrow function of plain code. In a template it only hands its variables to a function of the module: V8 drops the
+   * machine code of a closure at any full collection that finds no instance of it, and folds fewer constants into it.
+   */
+  closure(params: readonly Code[], generate: () => Code | undefined | void): Code {
+    const { count, locals } = this;
+    const body = this.inFrame({ resumable: false }, () => this.capture(generate));
+    const isOuter = (word: string) =>
+      !params.some(({ text }) => text === word) &&
+      ((locals.get(word) ?? Infinity) <= count || TEMPLATE_PARAMS.some(({ text }) => text === word));
+    const outer = [...body.words].filter(([word]) => isOuter(word));
+    if (this.frame.template === null || outer.some(([, assigned]) => assigned)) return js`(${params}) => {\n${body}\n}`;
+    const head = js`${this.unique("part")}(${[...params, ...outer.map(([word]) => identifier(word))]})`;
+    this.topLines.push(js`function ${head} {\n${body}\n}`);
+    return js`(${params}) => ${head}`;
+  }
+
   block(head: Code, generate: () => void): void {
     this.emit(js`${head} {\n${this.capture(() => void generate())}\n}`);
   }
@@ -175,12 +203,13 @@ export class Unit {
 
   /** Adds a declaration to the top of the module, from wherever generation has got to. */
   declare(head: Code, frame: Frame, generate: () => Code | undefined | void): void {
-    const { loops, at } = this;
-
+    const { loops, at, locals } = this;
     this.loops = 0;
+    this.locals = new Map();
     const body = this.inFrame(frame, () => this.capture(generate));
     this.topLines.push(js`${head} {\n${body}\n}`);
     this.loops = loops;
+    this.locals = locals;
     this.at = at;
   }
 

@@ -28,8 +28,7 @@ const NEVER_WAITS = new Set(["literal", "context", "position", "last"]);
 export function settled(unit: Unit, owner: object, exprs: readonly (Expr | null)[] | null, generate: () => Code): Code {
   const plainly = exprs?.every((expr) => expr === null || !contains(expr, (node) => !NEVER_WAITS.has(node.kind)));
   if (!unit.frame.resumable || plainly) return unit.hold(generate());
-  const body = unit.inFrame({ resumable: false }, () => unit.capture(generate));
-  return unit.copy(js`yield* M.evaluate(() => {\n${body}\n}, ${liveBefore(unit, owner)})`);
+  return unit.copy(js`yield* M.evaluate(${unit.closure([], generate)}, ${liveBefore(unit, owner)})`);
 }
 
 /** The value of a variable or a parameter, whose content may be where a template recurses. */
