@@ -56,10 +56,13 @@ export class Projection {
 
   child(name: Name): Projection {
     if (this.decide === null) return this;
-    if (name.projectedIn === this) return name.projection!;
+    return name.projectedIn === this ? name.projection! : this.lookUp(name);
+  }
+
+  private lookUp(name: Name): Projection {
     const byId = this.byId;
     while (byId.length <= name.id) byId.push(undefined);
-    name.projection = name.id === 0 ? this.decide(name) : (byId[name.id] ??= this.decide(name));
+    name.projection = name.id === 0 ? this.decide!(name) : (byId[name.id] ??= this.decide!(name));
     name.projectedIn = this;
     return name.projection;
   }

@@ -216,19 +216,23 @@ export class Reader extends Scanner {
   private element(name: Name, attributes: number, parent: XmlNode, scope: Scope, projection: Projection): XmlNode {
     const element = this.node(ELEMENT, name, parent, scope, this.order - attributes - 1);
     element.flags = OPEN;
+    if (attributes > 0) this.addAttributes(element, attributes, projection);
+    return element;
+  }
+
+  private addAttributes(element: XmlNode, attributes: number, projection: Projection): void {
     const ranges = this.attributes.ranges;
     let previous: XmlNode | null = null;
     for (let index = 0; index < attributes; index++) {
       const attributeName = this.attributes.names[index];
       if (!projection.attribute(attributeName)) continue;
-      const attribute = this.node(ATTRIBUTE, attributeName, element, scope, element.order + 1 + index);
+      const attribute = this.node(ATTRIBUTE, attributeName, element, element.scope, element.order + 1 + index);
       this.setValue(attribute, ranges[3 * index], ranges[3 * index + 1]);
       attribute.flags = ranges[3 * index + 2];
       if (previous === null) element.attributes = attribute;
       else previous.next = attribute;
       previous = attribute;
     }
-    return element;
   }
 
   private startOuter(name: Name, attributes: number, offset: number, empty: boolean): void {
