@@ -99,11 +99,12 @@ export class Output {
     const { view, position } = this;
     view.setFloat64(position, markup.head, true);
     view.setFloat64(position + 8, markup.second, true);
-    if (length > 16) {
-      const rest = markup.rest;
-      for (let index = 0; index < rest.length; index++) view.setFloat64(position + 16 + 8 * index, rest[index], true);
-    }
+    if (length > 16) this.words(markup.rest, position + 16);
     this.position = position + length;
+  }
+
+  private words(words: readonly number[], at: number): void {
+    for (let index = 0; index < words.length; index++) this.view.setFloat64(at + 8 * index, words[index], true);
   }
 
   range(data: Buffer, start: number, end: number): void {

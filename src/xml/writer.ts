@@ -23,6 +23,8 @@ const AFTER_ATOMIC = 2;
 
 export const MOST_SECTIONS = 16;
 
+const attributeStartOf = (name: Name): Markup => (name.attributeStart = new Markup(` ${name.qualified}="`));
+
 /** A receiver that writes bytes, and can take back what it wrote since a checkpoint. */
 export interface Serializer extends Receiver {
   readonly output: Output;
@@ -145,7 +147,7 @@ export class Writer implements Serializer {
     const name = given.uri === "" || given.attributeScope === this.scope ? given : this.bind(given);
     this.names[this.attributeCount] = name;
     this.starts[this.attributeCount++] = this.output.position;
-    this.output.markup(name.attributeStart ?? (name.attributeStart = new Markup(` ${name.qualified}="`)));
+    this.output.markup(name.attributeStart ?? attributeStartOf(name));
   }
 
   private bind(given: Name): Name {
