@@ -4,7 +4,7 @@
  */
 import { PerformanceObserver } from "node:perf_hooks";
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { collector } from "./collector.js";
 
 /** Both halves together. V8's own limit is 32 MiB or more. */
 const YOUNG_HEAP = 16 * 1024 * 1024;
@@ -71,9 +71,7 @@ function growHeapWhenBusy(): void {
 
 /** Passing chunks on makes few objects, and V8 would let up to 64 MiB of spent ones pile up before it looked at them. */
 function collectSpentBuffers(): void {
-  setFlagsFromString("--expose-gc");
-  const collect: (options: { type: "minor" }) => void = runInNewContext("gc");
-  setFlagsFromString("--no-expose-gc");
+  const collect = collector();
   let least = Number.POSITIVE_INFINITY;
   setInterval(() => {
     const held = getHeapStatistics().external_memory;

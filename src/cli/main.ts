@@ -2,6 +2,7 @@
 /** Declares every command. Each one's code is loaded only when it runs. */
 import { readFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { preventHangAtExit } from "./exit.js";
 
 const FAILURE = 1;
 const WRONG_CALL = 2;
@@ -108,6 +109,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+preventHangAtExit();
 try {
   await program.parseAsync();
 } catch (error) {

@@ -15,7 +15,14 @@ const env = { ...process.env, TMPDIR: cwd };
 
 const write = (name, content) => writeFileSync(join(cwd, name), content);
 const sluice = (args, input = "") =>
-  spawnSync(process.execPath, [MAIN, ...args.split(" ")], { cwd, env, input, encoding: "utf8" });
+  spawnSync(process.execPath, [MAIN, ...args.split(" ")], {
+    cwd,
+    env,
+    input,
+    encoding: "utf8",
+    timeout: 50_000,
+    killSignal: "SIGKILL",
+  });
 
 write(
   "copy.xsl",
