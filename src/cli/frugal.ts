@@ -1,6 +1,6 @@
 /**
  * Keeps the process small, however it was started. V8 reads these flags as it goes, unlike its heap limits, which
- * only a command line can set. This file loads before the rest, and so imports none of it.
+ * only a command line can set. This file loads before the gateway, and so imports none of it.
  */
 import { PerformanceObserver } from "node:perf_hooks";
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
