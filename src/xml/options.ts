@@ -1,5 +1,6 @@
 import type { Scope } from "./names.js";
 import type { XmlNode } from "./nodes.js";
+import { Projection } from "./projection.js";
 
 export interface XmlLimits {
   /** Elements open at once. */
@@ -57,3 +58,24 @@ export interface InputOptions {
    */
   readonly within?: { readonly uri: string; readonly local: string };
 }
+
+export interface ReaderOptions extends InputOptions {
+  readonly watcher?: Watcher;
+}
+
+/** How a stylesheet wants its input built. */
+export interface TreeOptions {
+  readonly projection: Projection;
+  /** Whether text that is only white space is dropped from this element. */
+  readonly strips: ((element: XmlNode) => boolean) | null;
+  /** Told of each element as it joins the tree. */
+  readonly listener: { arrived(element: XmlNode): void } | null;
+  readonly pieceSize: number;
+}
+
+export const PLAIN_TREE: TreeOptions = {
+  projection: Projection.EVERYTHING,
+  strips: null,
+  listener: null,
+  pieceSize: 8192,
+};

@@ -4,7 +4,7 @@ import type { Name, Scope } from "./names.js";
 import * as names from "./names.js";
 import * as nodes from "./nodes.js";
 import { XmlNode } from "./nodes.js";
-import type { InputOptions, Watcher } from "./options.js";
+import { type InputOptions, PLAIN_TREE, type ReaderOptions, type TreeOptions, type Watcher } from "./options.js";
 import { Projection } from "./projection.js";
 import { decodeRange } from "./references.js";
 import { Scanner } from "./scanner.js";
@@ -32,27 +32,6 @@ const {
   TEXT_ORDER_SHIFT,
   WIDE,
 } = nodes;
-
-export interface ReaderOptions extends InputOptions {
-  readonly watcher?: Watcher;
-}
-
-/** How a stylesheet wants its input built. */
-export interface TreeOptions {
-  readonly projection: Projection;
-  /** Whether text that is only white space is dropped from this element. */
-  readonly strips: ((element: XmlNode) => boolean) | null;
-  /** Told of each element as it joins the tree. */
-  readonly listener: { arrived(element: XmlNode): void } | null;
-  readonly pieceSize: number;
-}
-
-export const PLAIN_TREE: TreeOptions = {
-  projection: Projection.EVERYTHING,
-  strips: null,
-  listener: null,
-  pieceSize: 8192,
-};
 
 /**
  * Where the tree grows. It is made anew for each chunk: V8 takes a slow path to store a new node in an old object, which

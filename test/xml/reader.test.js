@@ -3,7 +3,8 @@ import { SaxesParser } from "saxes";
 import { describe, expect, test } from "vitest";
 import { Scope } from "../../src/xml/names.js";
 import { attributesOf, COMMENT, childElements, children, ELEMENT, stringValue, TEXT } from "../../src/xml/nodes.js";
-import { PLAIN_TREE, parseXml, Reader } from "../../src/xml/reader.js";
+import { PLAIN_TREE } from "../../src/xml/options.js";
+import { parseXml, Reader } from "../../src/xml/reader.js";
 import { serialize } from "../../src/xml/writer.js";
 
 function events(node) {

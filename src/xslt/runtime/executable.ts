@@ -1,6 +1,6 @@
 /** A compiled stylesheet, with what its runs share. */
+import type { TreeOptions } from "../../xml/options.js";
 import { Projection } from "../../xml/projection.js";
-import type { TreeOptions } from "../../xml/reader.js";
 import type { Analysis } from "../analyze/analysis.js";
 import type { Demand } from "../analyze/demand.js";
 import { Escapes } from "../analyze/escapes.js";

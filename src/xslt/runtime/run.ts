@@ -1,8 +1,9 @@
 /** One transformation on the native engine: reads a slice, runs what it can, releases, and gives way. */
 import { OPEN } from "../../xml/nodes.js";
+import { PLAIN_TREE } from "../../xml/options.js";
 import { Output } from "../../xml/output.js";
 import { Projection } from "../../xml/projection.js";
-import { PLAIN_TREE, Reader } from "../../xml/reader.js";
+import { Reader } from "../../xml/reader.js";
 import { XsltError } from "../errors.js";
 import type { Run, RunOptions, Sink } from "../stylesheet.js";
 import { Context } from "./context.js";

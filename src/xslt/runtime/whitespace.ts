@@ -1,6 +1,6 @@
 import { XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, type XmlNode } from "../../xml/nodes.js";
-import type { TreeOptions } from "../../xml/reader.js";
+import type { TreeOptions } from "../../xml/options.js";
 import type { Program } from "../ir.js";
 import { mayPass } from "./node-tests.js";
 
